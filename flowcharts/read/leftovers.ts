@@ -1,5 +1,5 @@
 import { suggest } from '../../errors.js';
-import { RULE_NAMESPACE } from '../rules/xml.js';
+import { RULE_NAMESPACE } from '../rules/origin.js';
 import type { XmlAttribute } from '../xml/parse.js';
 import { NODES } from './nodes.js';
 import { NAMESPACES, qualifiedName, type Tag } from './tag.js';

@@ -8,7 +8,7 @@ import type {
   NodeBase,
   SubProcess,
 } from '../model.js';
-import { originOf } from '../rules/xml.js';
+import { originOf } from '../rules/origin.js';
 import { readAdHoc, readReturns, readTargetSwitch, readTask, TASKS } from './activities.js';
 import { declaredVariables, readData } from './data.js';
 import { readResults, readTriggers } from './events.js';

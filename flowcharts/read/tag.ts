@@ -1,7 +1,7 @@
 import type { Expression } from '../expression.js';
 import type { Place } from '../model.js';
 import { Problems } from '../problem.js';
-import { originOf } from '../rules/xml.js';
+import { originOf } from '../rules/origin.js';
 import type { XmlAttribute, XmlElement } from '../xml/parse.js';
 
 export const NAMESPACES = {

@@ -4,7 +4,8 @@ import { literal, type Expression } from '../expression.js';
 import type { Step } from './drawing.js';
 import { isMapping, type Part } from './part.js';
 import { isWrapped, type Values } from './values.js';
-import { element, origin } from './xml.js';
+import { element } from '../xml/write.js';
+import { origin } from './origin.js';
 
 const ACTION = 'an action, such as { action: "sb:update", parameters: {…} } or { formula: "…" }';
 const ACTION_NAME = /^[^\s=${#][^{]*$/;

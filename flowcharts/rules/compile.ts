@@ -1,23 +1,18 @@
 import { ruleKey } from '../builtin-actions.js';
 import type { Catalog } from '../check/names.js';
-import { NAMESPACES } from '../read/tag.js';
 import { readAction } from './actions.js';
 import { Conditions } from './conditions.js';
 import { draw } from './drawing.js';
 import type { Part } from './part.js';
 import { readTrigger } from './triggers.js';
 import { Values, type Subject } from './values.js';
-import { element, origin, RULE_NAMESPACE } from './xml.js';
+import { definitions, element } from '../xml/write.js';
+import { origin, RULE_NAMESPACE } from './origin.js';
 
 const KEYS = ['name', 'title', 'description', 'entity', 'trigger', 'conditions', 'actions'];
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,99}$/u;
 const ANY_TEXT = /^/;
 const DEFINITIONS = {
-  xmlns: NAMESPACES.bpmn,
-  'xmlns:bpmndi': 'http://www.omg.org/spec/BPMN/20100524/DI',
-  'xmlns:dc': 'http://www.omg.org/spec/DD/20100524/DC',
-  'xmlns:di': 'http://www.omg.org/spec/DD/20100524/DI',
-  'xmlns:sb': NAMESPACES.sb,
   'xmlns:rule': RULE_NAMESPACE,
   id: 'definitions',
   targetNamespace: RULE_NAMESPACE,
@@ -59,7 +54,7 @@ export function compile(rule: Part, catalog: Catalog | undefined): string | unde
     'sb:concurrent': 'true',
     'rule:line': rule.place.line,
   };
-  const definitions = element('definitions', DEFINITIONS, [
+  return definitions(DEFINITIONS, [
     ...(trigger.signal ? [element('signal', { id: 'signal', name: trigger.signal })] : []),
     element('process', process, [
       ...(description ? [element('documentation', {}, description)] : []),
@@ -69,7 +64,6 @@ export function compile(rule: Part, catalog: Catalog | undefined): string | unde
       element('bpmndi:BPMNPlane', { id: 'plane', bpmnElement: id }, layout),
     ]),
   ]);
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${definitions}\n`;
 }
 
 function knownAs(type: string | undefined, catalog: Catalog | undefined): Subject['known'] {

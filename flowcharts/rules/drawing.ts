@@ -1,4 +1,4 @@
-import { element, type Attributes } from './xml.js';
+import { element, type Attributes } from '../xml/write.js';
 
 /** One element of the row that a rule becomes. */
 export interface Step {

@@ -5,7 +5,8 @@ import { checkZone } from '../time/instant.js';
 import { parseSchedule } from '../time/schedule.js';
 import type { Step } from './drawing.js';
 import type { Part } from './part.js';
-import { element, origin, type Attributes } from './xml.js';
+import { element, type Attributes } from '../xml/write.js';
+import { origin } from './origin.js';
 
 export interface Trigger {
   readonly needsEntity: boolean;

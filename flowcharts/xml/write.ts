@@ -1,8 +1,4 @@
-import type { Place } from '../model.js';
-import type { XmlElement } from '../xml/parse.js';
-
-/** For what ties a compiled flowchart to its rule. */
-export const RULE_NAMESPACE = 'urn:signalbox:rule:1';
+import { NAMESPACES } from '../read/tag.js';
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
@@ -25,15 +21,14 @@ export function element(
   return `${open}>\n  ${content.join('\n').replaceAll('\n', '\n  ')}\n</${tag}>`;
 }
 
-/** Marks an element with its place in the rule, which problems and incidents then give as theirs. */
-export const origin = ({ name, line }: Place): Attributes => ({
-  'rule:path': name,
-  'rule:line': line,
-});
+const PREFIXES = {
+  xmlns: NAMESPACES.bpmn,
+  'xmlns:bpmndi': 'http://www.omg.org/spec/BPMN/20100524/DI',
+  'xmlns:dc': 'http://www.omg.org/spec/DD/20100524/DC',
+  'xmlns:di': 'http://www.omg.org/spec/DD/20100524/DI',
+  'xmlns:sb': NAMESPACES.sb,
+};
 
-export function originOf({ attributes }: XmlElement): Omit<Place, 'id'> | undefined {
-  const [name, line] = ['path', 'line'].map(
-    (wanted) => attributes.find((a) => a.namespace === RULE_NAMESPACE && a.name === wanted)?.value,
-  );
-  return line === undefined ? undefined : { name: name ?? '', line: Number(line) || 0 };
-}
+/** A whole BPMN file. */
+export const definitions = (attributes: Attributes, content: readonly string[]): string =>
+  `<?xml version="1.0" encoding="UTF-8"?>\n${element('definitions', { ...PREFIXES, ...attributes }, content)}\n`;
