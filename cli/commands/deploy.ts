@@ -1,16 +1,9 @@
-import { resolve } from 'node:path';
 import { SignalboxError } from '../../errors.js';
-import { formatOf } from '../../flowcharts/rules/rule.js';
 import { catalogOf } from '../catalog.js';
 import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
-import {
-  checkPaths,
-  describeProblems,
-  hasErrors,
-  summary,
-  type FlowchartFile,
-} from '../flowchart-files.js';
+import { checkKeys, checkOnce } from '../deploy-files.js';
+import { describeProblems, hasErrors, summary } from '../flowchart-files.js';
 import { print, printAside, printJson } from '../output.js';
 
 export async function deploy(
@@ -19,8 +12,7 @@ export async function deploy(
   { json }: { readonly json?: boolean },
 ): Promise<void> {
   const config = await requireConfig(choice);
-  const named = checkPaths(paths.length > 0 ? paths : config.flowcharts, await catalogOf(config));
-  const files = [...new Map(named.map((one) => [resolve(one.file), one])).values()];
+  const files = checkOnce(paths.length > 0 ? paths : config.flowcharts, await catalogOf(config));
   for (const line of files.flatMap(describeProblems)) printAside(line);
   if (files.some(hasErrors)) {
     throw new SignalboxError('invalid-flowchart', `${summary(files)}. Nothing was deployed.`);
@@ -38,21 +30,4 @@ export async function deploy(
     }
     if (json) printJson(JSON.stringify(results));
   });
-}
-
-/** Two files with one key would replace each other at every deployment. */
-function checkKeys(files: readonly FlowchartFile[]): void {
-  const owners = new Map<string, string>();
-  for (const { file, runnable } of files) {
-    for (const { id } of runnable) {
-      const owner = owners.get(id);
-      if (owner !== undefined) {
-        throw new SignalboxError(
-          'duplicate-key',
-          `${owner} and ${file} both have a process "${id}". Give one another ${formatOf(file) ? 'name' : 'id'}. Nothing was deployed.`,
-        );
-      }
-      owners.set(id, file);
-    }
-  }
 }
