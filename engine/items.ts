@@ -60,6 +60,7 @@ export type Outcome =
       readonly code: string;
       readonly message: string;
       readonly modelled: boolean;
+      readonly uncatchable?: boolean;
     };
 
 /** Something for one process to do, other than what its waits hear. */

@@ -7,7 +7,7 @@ import { missingRecord } from '../../orm/records/session.js';
 import { sql, together } from '../../orm/sql.js';
 import { loadInstance } from '../../orm/writes.js';
 import type { Engine } from '../engine.js';
-import { Uncatchable } from '../interpreter/limits.js';
+import { isUncatchable } from '../interpreter/limits.js';
 import type { Outcome } from '../items.js';
 import { lastValues } from '../last-values.js';
 import { post } from '../outbox.js';
@@ -88,7 +88,8 @@ export async function runJob(
       return { job: { process, wait, attempts: made }, delay };
     }
     const { code, message } = error;
-    outcome = { kind: 'failure', code, message, modelled: error instanceof BpmnError };
+    const [modelled, uncatchable] = [error instanceof BpmnError, isUncatchable(error)];
+    outcome = { kind: 'failure', code, message, modelled, uncatchable };
   } finally {
     clearInterval(heartbeat);
   }
@@ -137,7 +138,7 @@ function delayAfter(
 /** `false` if another attempt could not end differently. */
 function leastDelay(error: BpmnError | Fault): number | false {
   if (error instanceof AttemptFault) return error.retry;
-  const isFinal = [BpmnError, Uncatchable, Lacking].some((kind) => error instanceof kind);
+  const isFinal = error instanceof BpmnError || isUncatchable(error);
   return isFinal || ['invalid-value', 'invalid-parameter'].includes(error.code) ? false : 0;
 }
 

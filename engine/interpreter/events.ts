@@ -3,6 +3,7 @@ import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import { isCatching } from '../../flowcharts/model.js';
 import { activate } from './ad-hoc.js';
 import { applyInputs } from './data.js';
+import { Uncatchable } from './limits.js';
 import type { Records } from './ports.js';
 import { proceed } from './repairs/proceed.js';
 import type { Run } from './run.js';
@@ -28,6 +29,7 @@ export type Occurrence =
       readonly code: string;
       readonly message: string;
       readonly modelled: boolean;
+      readonly uncatchable?: boolean;
     };
 
 export interface StartAt {
@@ -116,7 +118,8 @@ async function start(run: Run, { element, trigger, occurrence }: StartAt): Promi
 async function resume(run: Run, wait: Wait, occurrence: Occurrence): Promise<void> {
   const { token } = wait;
   if (occurrence.kind === 'failure') {
-    const { code, message, modelled } = occurrence;
+    const { code, message, modelled, uncatchable } = occurrence;
+    if (uncatchable) throw new Uncatchable(code, message);
     throw modelled ? new BpmnError(code, message) : new Fault(code, message);
   }
   if (wait.kind === 'conditional') {

@@ -1,4 +1,4 @@
-import { Fault } from '../../errors.js';
+import { Fault, lackingIn } from '../../errors.js';
 
 export const MAX_TOKENS = 100_000;
 export const MAX_CALL_DEPTH = 100;
@@ -14,6 +14,9 @@ export const MAX_JOBS_SIZE = 200_000_000;
 
 /** A fault that no error event catches, because the flowchart or the application must be mended. */
 export class Uncatchable extends Fault {}
+
+export const isUncatchable = (error: unknown): boolean =>
+  error instanceof Uncatchable || lackingIn(error) !== undefined;
 
 export const limit = (excess: string, advice = 'Check that its loops end.'): Uncatchable =>
   new Uncatchable('limit', `The process ${excess}. ${advice}`);

@@ -1,4 +1,4 @@
-import { BpmnError, Fault, lackingIn } from '../../errors.js';
+import { BpmnError, Fault } from '../../errors.js';
 import { ruleKey } from '../../flowcharts/builtin-actions.js';
 import { FormulaError } from '../../flowcharts/formula/error.js';
 import { storeEntries } from '../../flowcharts/formula/stored.js';
@@ -8,7 +8,7 @@ import { label, located } from '../../flowcharts/problem.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import { handle, type ProcessEvent } from './events.js';
 import { tryJoin } from './lifecycle.js';
-import { limit, MAX_WORK, Uncatchable } from './limits.js';
+import { isUncatchable, limit, MAX_WORK } from './limits.js';
 import type { HistoryEntry, JobRequest, Ports, TaskRequest, Versions } from './ports.js';
 import { failProcess, raise } from './raise.js';
 import { skipElement } from './repairs/skip.js';
@@ -158,7 +158,7 @@ async function attempt(run: Run, { token, node, perform }: Work): Promise<void> 
     const noteFailure = (): void => {
       if (token !== run.root) run.cancel(token, error.code);
     };
-    const isCatchable = !(error instanceof Uncatchable || lackingIn(error));
+    const isCatchable = !isUncatchable(error);
     if (isCatchable && raise(run, token, raised, noteFailure)) return;
     if (error instanceof Fault && node && node.id === run.skip && skipElement(run, token, node))
       return;
