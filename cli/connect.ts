@@ -1,6 +1,6 @@
 import { Client } from 'pg';
 import type { DataSource } from 'typeorm';
-import type { SignalboxConfig } from '../api/config.js';
+import { connectOptionsOf, type SignalboxConfig } from '../api/config.js';
 import { Signalbox } from '../api/signalbox.js';
 import { messageOf, SignalboxError } from '../errors.js';
 import { addDeclaredEntities } from '../orm/metadata/declared.js';
@@ -61,10 +61,7 @@ export async function withBox<T>(
   work: (box: Signalbox) => Promise<T>,
   redis: 'required' | 'optional' | 'unchecked' = 'optional',
 ): Promise<T> {
-  const options = { ...config };
-  delete options.flowcharts;
-  delete options.setup;
-  delete options.worker;
+  const options = { ...connectOptionsOf(config) };
   await addDeclaredEntities(config.dataSource, config.metadata ?? []);
   await initialize(config.dataSource);
   if (config.redis !== undefined && redis !== 'unchecked') {

@@ -42,6 +42,8 @@ export interface Action {
 }
 
 export class ActionRegistry {
+  /** What runs in an action's place. The test kit sets it. */
+  substitute: ((action: Action) => Action) | undefined;
   private readonly actions = new Map<string, Action>();
 
   set(action: Action): void {
@@ -54,6 +56,11 @@ export class ActionRegistry {
   }
 
   get(name: string): Action {
+    const action = this.lookUp(name);
+    return this.substitute?.(action) ?? action;
+  }
+
+  private lookUp(name: string): Action {
     if (isBuiltin(name)) {
       const handler = builtins[name];
       const limits = handler.external ?? { attempts: 1, backoff: 0, timeout: 30_000 };

@@ -1,17 +1,15 @@
-import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { crmOptions } from '../../dist/examples/crm/data-source.js';
-import { createApp, type App } from '../support/app.js';
+import { dataSource } from '../../examples/crm/data-source.js';
+import type { TestApp } from '../../testing/index.js';
+import { sharedStack } from '../support/kit.js';
 import { linksIn, refusal, serveMail, serveWeb, visit } from '../support/mail.js';
-import { eventually } from '../support/waiting.js';
 
-const source = (key: string) =>
-  readFileSync(new URL(`../../examples/crm/flowcharts/${key}.bpmn`, import.meta.url), 'utf8');
-/** The same flowchart, in which no timer has to be waited for. */
-const hurried = (key: string) => source(key).replace(/>P\dD</g, '>PT0.01S<');
-
+const flowcharts = ['lead-capture', 'drip-campaign', 'opt-out'].map(
+  (key) => `examples/crm/flowcharts/${key}.bpmn`,
+);
+const stack = sharedStack();
 const undo: (() => Promise<void>)[] = [];
-let app: App;
+let app: TestApp;
 let inbox;
 
 beforeAll(async () => {
@@ -22,13 +20,11 @@ beforeAll(async () => {
   });
   inbox = mail.inbox;
   const url = await serveWeb(cleanup, (...call) => app.box.email.handler(...call));
-  app = await createApp({
-    orm: { entities: crmOptions.entities },
-    email: mail.email,
-    links: { url, secret: 's'.repeat(32) },
-    cleanup,
-  });
-  await app.deploy(...['lead-capture', 'drip-campaign', 'opt-out'].map(source));
+  const links = { url, secret: 's'.repeat(32) };
+  app = await stack().open(
+    { dataSource, flowcharts, email: mail.email, links },
+    { real: ['sb:email'] },
+  );
 });
 afterAll(async () => {
   for (const step of undo) await step();
@@ -37,23 +33,22 @@ afterAll(async () => {
 async function signUp(email: string | null, from = 'Newsletter') {
   const { manager } = app.dataSource;
   const { id } = await manager.save('Lead', { name: 'Ada', email, source: from });
-  await app.settle();
+  await app.settled();
   const target = { type: 'Lead', id };
   const mails = () => inbox.filter(({ recipients }) => recipients.includes(email));
   return {
     target,
     subjects: () => mails().map(({ subject }) => subject),
     isSubscribed: () => manager.existsBy('Lead', { id, subscribed: true }),
-    process: (flowchart: string) => app.only({ flowchart, target }),
+    process: (flowchart: string) => app.process(flowchart, target),
     /** Follows the nth link of the nth email. */
     async follow(mail: number, link: number, method: string) {
       const response = await visit(linksIn(mails()[mail].text)[link]!, method);
-      await app.settle();
+      await app.settled();
       return response;
     },
   };
 }
-const endingAt = (id: string) => ({ status: 'ended', path: expect.arrayContaining([id]) });
 const ASKED = 'Please confirm your subscription';
 
 it('subscribes a lead only once they confirm, and hands them to Sales when they open the prices', async () => {
@@ -63,11 +58,11 @@ it('subscribes a lead only once they confirm, and hands them to Sales when they 
 
   await lead.follow(0, 0, 'POST');
   expect([lead.subjects(), await lead.isSubscribed()]).toEqual([[ASKED, 'Welcome, Ada'], true]);
-  expect(await lead.process('lead-capture')).toMatchObject(endingAt('subscribed'));
+  (await lead.process('lead-capture')).expectEnded().expectPassed('subscribed');
 
   const click = await lead.follow(1, 0, 'GET');
   expect(click.headers.get('location')).toBe('https://example.com/pricing');
-  expect(await lead.process('drip-campaign')).toMatchObject(endingAt('interested'));
+  (await lead.process('drip-campaign')).expectEnded().expectPassed('interested');
   expect(await app.dataSource.manager.find('Task')).toMatchObject([
     { name: 'Call Ada about prices', parentType: 'Lead', parentId: lead.target.id },
   ]);
@@ -78,7 +73,7 @@ it('stops the campaign at an opt-out, which the old confirmation link cannot und
   await lead.follow(0, 0, 'POST');
   await lead.follow(1, 1, 'POST');
   await lead.follow(0, 0, 'POST');
-  expect(await lead.process('drip-campaign')).toMatchObject(endingAt('left'));
+  (await lead.process('drip-campaign')).expectEnded().expectPassed('left');
   expect([lead.subjects(), await lead.isSubscribed()]).toEqual([[ASKED, 'Welcome, Ada'], false]);
 });
 
@@ -88,19 +83,17 @@ it('gives up on a bad address, and leaves leads from elsewhere alone', async () 
     ['not an address', 'no-address'],
     [null, 'no-address'],
   ] as const) {
-    expect(await (await signUp(email)).process('lead-capture')).toMatchObject(endingAt(ending));
+    (await (await signUp(email)).process('lead-capture')).expectEnded().expectPassed(ending);
   }
   const { target } = await signUp('cy@example.com', 'Trade fair');
   expect(await app.box.processes.list({ target })).toEqual([]);
 });
 
 it('sends all three emails in order, and records an opt-out that comes after them', async () => {
-  await app.deploy(hurried('drip-campaign'));
   const lead = await signUp('di@example.com');
   await lead.follow(0, 0, 'POST');
-  await eventually(async () =>
-    expect(await lead.process('drip-campaign')).toMatchObject(endingAt('finished')),
-  );
+  await app.clock.advance('P30D');
+  (await lead.process('drip-campaign')).expectEnded().expectPassed('finished');
   expect(lead.subjects().slice(1)).toEqual([
     'Welcome, Ada',
     'Getting started',
@@ -112,10 +105,8 @@ it('sends all three emails in order, and records an opt-out that comes after the
 });
 
 it('sends nothing more to a lead who never confirms', async () => {
-  await app.deploy(hurried('lead-capture'));
   const lead = await signUp('eve@example.com');
-  await eventually(async () =>
-    expect(await lead.process('lead-capture')).toMatchObject(endingAt('unconfirmed')),
-  );
+  await app.clock.advance('P30D');
+  (await lead.process('lead-capture')).expectEnded().expectPassed('unconfirmed');
   expect([lead.subjects(), await lead.isSubscribed()]).toEqual([[ASKED], false]);
 });

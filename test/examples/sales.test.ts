@@ -1,34 +1,23 @@
-import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { checkPaths } from '../../cli/flowchart-files.js';
-import { crmOptions } from '../../examples/crm/data-source.js';
 import config from '../../examples/crm/signalbox.config.js';
-import { createApp, type App } from '../support/app.js';
-import { eventually } from '../support/waiting.js';
+import type { TestApp } from '../../testing/index.js';
+import { sharedStack } from '../support/kit.js';
 
-const FILES = ['discount-approval.bpmn', 'order-fulfilment.bpmn', 'won-deal.yaml'].map((name) =>
-  fileURLToPath(new URL(`../../examples/crm/flowcharts/${name}`, import.meta.url)),
+const flowcharts = ['discount-approval.bpmn', 'order-fulfilment.bpmn', 'won-deal.yaml'].map(
+  (name) => `examples/crm/flowcharts/${name}`,
 );
-const undo: (() => Promise<void>)[] = [];
+const stack = sharedStack();
 const printed = vi.spyOn(console, 'log').mockImplementation(() => undefined);
 const teams = new Map<string, string>();
-let app: App;
+let app: TestApp;
 
 beforeAll(async () => {
-  app = await createApp({
-    orm: { entities: crmOptions.entities },
-    cleanup: (one) => void undo.unshift(one),
-  });
-  await config.setup(app.box);
-  for (const { bytes, problems } of checkPaths(FILES)) {
-    expect(problems).toEqual([]);
-    await app.box.flowcharts.deploy(bytes);
-  }
+  app = await stack().open({ ...config, flowcharts }, { real: ['charge-card', 'refund-card'] });
   for (const name of ['Sales managers', 'Directors'])
     teams.set(name, String((await app.box.records.create('Team', { name })).id));
 });
 afterAll(async () => {
-  for (const one of undo) await one();
+  expect(await stack().unreached()).toEqual([]);
 });
 
 type Ref = { type: string; id: string | number };
@@ -41,7 +30,7 @@ const told = async (user: Ref) =>
   (await app.box.notifications.list({ user: user.id })).map(({ message }) => message);
 
 async function resolve(target: Ref, resolution: string, team?: string, note?: string) {
-  await app.settle();
+  await app.settled();
   const tasks = await app.box.tasks.list({ target, team: team && teams.get(team) });
   expect(tasks).toHaveLength(1);
   await app.box.tasks.resolve(tasks[0]!.id, { resolution, note });
@@ -69,23 +58,21 @@ describe('a discount', () => {
     await app.box.broadcast('@requestDiscount', { target: deal, payload: { percent } });
     for (const [index, answer] of answers.entries())
       await resolve(deal, answer, [...teams.keys()][index]);
-    await app.settle();
-    expect(await app.only({ target: deal })).toMatchObject({ status: 'ended' });
+    (await app.process('discount-approval', deal)).expectEnded();
     expect(Number((await read(deal)).discount)).toBe(outcome === 'granted' ? percent : 0);
     expect(await told(owner)).toEqual([`${percent}% off Gears is ${outcome}.`]);
   });
 
   it('goes to a director when no manager answers in time', async () => {
     const { deal } = await newDeal();
-    const payload = { percent: 15, within: 'PT0.1S' };
+    const payload = { percent: 15, within: 'P3D' };
     await app.box.broadcast('@requestDiscount', { target: deal, payload });
-    await eventually(async () =>
-      expect(await app.box.tasks.list({ target: deal })).toMatchObject([
-        { name: 'Decide on 15% off Gears' },
-      ]),
-    );
+    await app.clock.advance('P3D');
+    expect(await app.box.tasks.list({ target: deal })).toMatchObject([
+      { name: 'Decide on 15% off Gears' },
+    ]);
     await resolve(deal, 'Approved', 'Directors');
-    await app.settle();
+    await app.settled();
     expect(await read(deal)).toMatchObject({ discount: '15.00' });
   });
 });
@@ -96,9 +83,7 @@ describe('an order', () => {
     const product = await create('Product', { name: 'Gear', price, stock: 5 });
     const order = await create('Order', { productId: product.id, quantity });
     if (answer) await resolve(order, answer, undefined, 'No such address.');
-    await app.settle();
-    const { status, path, variables } = await app.only({ target: order });
-    expect(status).toBe('ended');
+    const { path, variables } = (await app.process('order-fulfilment', order)).expectEnded();
     return {
       ...(await read(order)),
       stock: (await read(product)).stock,
@@ -144,7 +129,7 @@ it('a won deal gets one task and tells its owner once', async () => {
   const { owner, deal } = await newDeal();
   for (const values of [{ stage: 'Proposal' }, { stage: 'Won' }, { amount: '950' }])
     await app.box.records.update(deal, values);
-  await app.settle();
+  await app.settled();
   const tasks = await app.box.records.findRelated(deal, 'Task');
   expect(tasks.map((task) => task.toJSON())).toMatchObject([
     { name: 'Send Engines Ltd the contract', assigneeId: owner.id },

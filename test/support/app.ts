@@ -1,8 +1,7 @@
-import { randomBytes } from 'node:crypto';
-import pg from 'pg';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import { describe, expect, inject, onTestFinished } from 'vitest';
 import { Signalbox, type ProcessFilter, type SignalboxOptions } from '../../index.js';
+import * as databases from '../../testing/database.js';
 import { Account, entities, Lead } from './entities.js';
 
 export type Backend = 'Redis' | 'PostgreSQL';
@@ -14,22 +13,16 @@ export function onEachBackend(tests: (backend: Backend) => void) {
   describe("on BullMQ's PostgreSQL backend", () => tests('PostgreSQL'));
 }
 
-export async function administer(statement: string) {
-  const client = new pg.Client(inject('databaseUrl'));
-  await client.connect();
-  await client.query(statement).finally(() => client.end());
-}
+export const administer = (statement: string) =>
+  databases.administer(inject('databaseUrl'), statement);
 
 type Cleanup = (undo: () => Promise<void>) => void;
 
 /** An empty database that lasts until `cleanup` runs, by default until the test ends. */
 export async function createDatabase(cleanup: Cleanup = onTestFinished) {
-  const name = `test_${randomBytes(6).toString('hex')}`;
-  await administer(`CREATE DATABASE ${name}`);
-  cleanup(() => administer(`DROP DATABASE ${name} WITH (FORCE)`));
-  const url = new URL(inject('databaseUrl'));
-  url.pathname = name;
-  return url.href;
+  const database = await databases.createDatabase(inject('databaseUrl'));
+  cleanup(() => database.drop());
+  return database.url;
 }
 
 export interface AppOptions extends Partial<Omit<SignalboxOptions, 'dataSource'>> {

@@ -1,0 +1,43 @@
+import { DataSource } from 'typeorm';
+import { SignalboxError } from '../errors.js';
+import { addDeclaredEntities } from '../orm/metadata/declared.js';
+import { identifier, sql } from '../orm/sql.js';
+
+/** An open data source with the application's entities, that knows nothing of its servers. */
+export async function openTwin(
+  { options }: DataSource,
+  url: string,
+  metadata: readonly string[],
+): Promise<DataSource> {
+  if (options.type !== 'postgres')
+    throw new SignalboxError('invalid-argument', 'The data source\'s type must be "postgres".');
+  const twin = new DataSource({
+    ...options,
+    url,
+    host: undefined,
+    port: undefined,
+    username: undefined,
+    password: undefined,
+    database: undefined,
+    ssl: undefined,
+    replication: undefined,
+    extra: undefined,
+    cache: undefined,
+    synchronize: false,
+    migrationsRun: false,
+    dropSchema: false,
+  });
+  await addDeclaredEntities(twin, metadata);
+  return twin.initialize();
+}
+
+export async function createTables(twin: DataSource, byMigrations: boolean): Promise<void> {
+  const own = twin.options.type === 'postgres' ? twin.options.schema : undefined;
+  // Migrations create the schemas that they need, but TypeORM keeps its list of them in the default one.
+  const schemas = byMigrations ? [own] : twin.entityMetadatas.map(({ schema }) => schema);
+  for (const schema of new Set(schemas)) {
+    if (schema)
+      await twin.query(sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`.render('', []));
+  }
+  await (byMigrations ? twin.runMigrations() : twin.synchronize());
+}
