@@ -11,10 +11,12 @@ export interface Config extends SignalboxConfig {
   readonly flowcharts: readonly string[];
 }
 
-const NAMES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((end) => `signalbox.config.${end}`);
+export const CONFIG_NAMES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map(
+  (end) => `signalbox.config.${end}`,
+);
 
 export async function findConfig(choice: ConfigChoice): Promise<Config | undefined> {
-  const file = choice ?? NAMES.find((name) => existsSync(name));
+  const file = choice ?? CONFIG_NAMES.find((name) => existsSync(name));
   if (file === undefined || file === false) return undefined;
   // Imported late, so that `check` without a config starts fast.
   const config = await (await import('./read-config.js')).readConfig(file);
@@ -28,6 +30,6 @@ export async function requireConfig(choice: ConfigChoice): Promise<Config> {
   if (config) return config;
   throw new SignalboxError(
     'config-not-found',
-    'This command needs a config. Put a signalbox.config.ts with "export default { dataSource }" in this folder, or name one with --config.',
+    'This command needs a config. Run "signalbox init", put a signalbox.config.ts with "export default { dataSource }" in this folder, or name one with --config.',
   );
 }

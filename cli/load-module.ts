@@ -7,27 +7,46 @@ import { formatOf } from './typescript/files.js';
 
 let hooked = false;
 
-/**
- * The default export of a TypeScript or JavaScript file of the application.
- *
- * Node's own loaders learn to read TypeScript for the rest of the process, because TypeORM loads
- * entity globs later and must get the same classes as the application's imports do.
- */
+/** Boxed, since `module.exports` may itself be a promise. */
+interface Loaded {
+  readonly exports: unknown;
+  /** Whether it was written with `export`, even if it runs as CommonJS. */
+  readonly isModule: boolean;
+}
+
+/** The default export of a file of the application, awaited if it is a promise. */
 export async function loadModule(path: string): Promise<unknown> {
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
-    throw new SignalboxError('config-not-found', `There is no file ${path}.`);
-  }
-  installHooks();
-  const exported = await evaluate(realpathSync(path)).catch((cause: unknown) => {
-    const message = `${path} could not be loaded: ${messageOf(cause)}`;
-    throw new SignalboxError('config-not-loaded', message, { cause });
-  });
+  const { exports, isModule } = await loadExports(path);
+  const exported = await Promise.resolve(isModule ? defaultOf(exports) : exports).catch(
+    notLoaded(path),
+  );
   if (exported === undefined) {
     const message = `${path} has no default export. End it with "export default { … }".`;
     throw new SignalboxError('config-no-default-export', message);
   }
   return exported;
 }
+
+/**
+ * All that a TypeScript or JavaScript file of the application exports.
+ *
+ * Node's own loaders learn to read TypeScript for the rest of the process, because TypeORM loads
+ * entity globs later and must get the same classes as the application's imports do.
+ */
+export async function loadExports(path: string): Promise<Loaded> {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
+    throw new SignalboxError('config-not-found', `There is no file ${path}.`);
+  }
+  installHooks();
+  return evaluate(realpathSync(path)).catch(notLoaded(path));
+}
+
+const notLoaded =
+  (path: string) =>
+  (cause: unknown): never => {
+    const message = `${path} could not be loaded: ${messageOf(cause)}`;
+    throw new SignalboxError('config-not-loaded', message, { cause });
+  };
 
 function installHooks(): void {
   if (hooked) return;
@@ -37,11 +56,13 @@ function installHooks(): void {
   register('./typescript/import-hooks.js', import.meta.url);
 }
 
-async function evaluate(file: string): Promise<unknown> {
-  if (formatOf(file) === 'module') return defaultOf(await import(pathToFileURL(file).href));
+async function evaluate(file: string): Promise<Loaded> {
+  if (formatOf(file) === 'module') {
+    return { exports: await import(pathToFileURL(file).href), isModule: true };
+  }
   const exports: unknown = createRequire(file)(file);
-  const wasModule = typeof exports === 'object' && exports !== null && '__esModule' in exports;
-  return wasModule ? defaultOf(exports) : exports;
+  const isModule = typeof exports === 'object' && exports !== null && '__esModule' in exports;
+  return { exports, isModule };
 }
 
 function defaultOf(exports: unknown): unknown {
