@@ -21,6 +21,18 @@ export function checkOnce(paths: readonly string[], catalog: Catalog | undefined
   return [...new Map(checkPaths(paths, catalog).map((one) => [resolve(one.file), one])).values()];
 }
 
+export const sharedKey = (owner: string, file: string, key: string): string =>
+  `${owner} and ${file} both have a process "${key}". Give one another ${formatOf(file) ? 'name' : 'id'}.`;
+
+export const describeDeployment = ({
+  key,
+  version,
+  changed,
+  active,
+  file,
+}: FileDeployment): string =>
+  `${key} version ${version}: ${changed ? 'deployed' : 'unchanged'}${active ? '' : ', inactive'} (${file})`;
+
 /** Two files with one key would replace each other at every deployment. */
 export function checkKeys(files: readonly FlowchartFile[]): void {
   const owners = new Map<string, string>();
@@ -30,7 +42,7 @@ export function checkKeys(files: readonly FlowchartFile[]): void {
       if (owner !== undefined) {
         throw new SignalboxError(
           'duplicate-key',
-          `${owner} and ${file} both have a process "${id}". Give one another ${formatOf(file) ? 'name' : 'id'}. Nothing was deployed.`,
+          `${sharedKey(owner, file, id)} Nothing was deployed.`,
         );
       }
       owners.set(id, file);

@@ -41,7 +41,11 @@ function checkPath(file: string, catalog: Catalog | undefined): FlowchartFile[] 
   return checkPaths(content, catalog);
 }
 
-function checkContent(file: string, bytes: Buffer, catalog: Catalog | undefined): FlowchartFile {
+export function checkContent(
+  file: string,
+  bytes: Buffer,
+  catalog: Catalog | undefined,
+): FlowchartFile {
   const format = formatOf(file);
   if (!format) return { file, bytes, ...checkFile(bytes, catalog) };
   const { xml = '', ...checked } = checkRule(bytes, format, catalog);
@@ -57,9 +61,12 @@ function mayBeRule(file: string): boolean {
   }
 }
 
-const filesIn = (folder: string): string[] =>
+export const isPassedOver = (name: string): boolean =>
+  name.startsWith('.') || name === 'node_modules';
+
+export const filesIn = (folder: string): string[] =>
   readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    .filter(({ name }) => !isPassedOver(name))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) return filesIn(path);
@@ -67,7 +74,7 @@ const filesIn = (folder: string): string[] =>
     })
     .sort();
 
-function unreadable(file: string, message: string): FlowchartFile {
+export function unreadable(file: string, message: string): FlowchartFile {
   const problems = new Problems();
   problems.error({ id: '', name: '', line: 1 }, 'unreadable-file', message);
   const nothing = { bytes: new Uint8Array(), text: undefined, flowcharts: [], runnable: [] };

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { DoctorFlags } from './commands/doctor.js';
+import type { InitFlags } from './commands/init.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import type { StudioCommandFlags } from './commands/studio.js';
 import type { UninstallFlags } from './commands/uninstall.js';
@@ -15,6 +16,17 @@ function parsePort(text: string): number {
 /** The commands that install Signalbox, run it and look after it. */
 export function addOperations(program: Command, config: () => ConfigChoice): void {
   program
+    .command('init')
+    .description("find the application's DataSource, and write a config and a first flowchart")
+    .option('--data-source <file>', 'the file that exports it (default: search this folder)')
+    .option('--entity <name>', 'the entity that the flowchart runs on')
+    .option('--force', 'replace the config and the flowchart if they exist')
+    .option('--json', 'print JSON')
+    .action(async (flags: InitFlags) => {
+      await (await import('./commands/init.js')).init(config(), flags);
+    });
+
+  program
     .command('migrate')
     .description("create or upgrade Signalbox's schema and the capture triggers")
     .option('--sql', 'print the pending SQL, and change nothing')
@@ -28,6 +40,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .description('run processes until SIGTERM or Ctrl-C')
     .option('--port <number>', 'serve /health, /ready and /metrics on this port', parsePort)
     .option('--host <address>', 'the address to serve them on (default: 127.0.0.1)')
+    .option('--watch', "deploy the config's flowcharts, and again whenever one is saved")
     .option('--json', 'print the ready line as JSON, and log the start and stop')
     .action(async (flags: WorkerFlags) => {
       const stop = stopSignal((signal) => process.exit(exitCodeOf(signal)));

@@ -2,7 +2,7 @@ import { SignalboxError } from '../../errors.js';
 import { catalogOf } from '../catalog.js';
 import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
-import { checkKeys, checkOnce } from '../deploy-files.js';
+import { checkKeys, checkOnce, describeDeployment } from '../deploy-files.js';
 import { describeProblems, hasErrors, summary } from '../flowchart-files.js';
 import { print, printAside, printJson } from '../output.js';
 
@@ -22,10 +22,8 @@ export async function deploy(
     const results: object[] = [];
     for (const { file, bytes } of files) {
       for (const deployment of await box.flowcharts.deploy(bytes, { file })) {
-        const { key, version, changed, active } = deployment;
-        const state = `${changed ? 'deployed' : 'unchanged'}${active ? '' : ', inactive'}`;
         if (json) results.push({ file, ...deployment });
-        else print(`${key} version ${version}: ${state} (${file})`);
+        else print(describeDeployment({ file, ...deployment }));
       }
     }
     if (json) printJson(JSON.stringify(results));
