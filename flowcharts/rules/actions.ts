@@ -1,9 +1,9 @@
-import { BUILTIN_ACTIONS, isBuiltin, type Signature } from '../builtin-actions.js';
 import { parameterChecks } from '../check/parameters.js';
 import { literal, type Expression } from '../expression.js';
 import type { Step } from './drawing.js';
-import { isMapping, type Part } from './part.js';
-import { isWrapped, type Values } from './values.js';
+import { parametersOf, parameterXml } from './parameters.js';
+import type { Part } from './part.js';
+import type { Values } from './values.js';
 import { element } from '../xml/write.js';
 import { origin } from './origin.js';
 
@@ -28,7 +28,9 @@ export function readAction(part: Part, id: string, values: Values): Step[] {
     .at('resultVariable')
     .optionalText('a variable\'s name, without "$"', VARIABLE);
   const parameters = parametersOf(action, part.at('parameters'));
-  const written = Array.from(parameters, ([name, value]) => parameterXml(name, value, values));
+  const written = Array.from(parameters, ([name, value]) =>
+    parameterXml(name, value, values, origin(value.place)),
+  );
   checkNames(part, action, parameters, values);
   return [
     {
@@ -38,34 +40,6 @@ export function readAction(part: Part, id: string, values: Values): Step[] {
       content: written.length > 0 ? [element('extensionElements', {}, written)] : [],
     },
   ];
-}
-
-/** By the names that they have in a task, where a group's members are `values.status`. */
-function parametersOf(action: string, all: Part): Map<string, Part> {
-  const signature: Signature | undefined = isBuiltin(action) ? BUILTIN_ACTIONS[action] : undefined;
-  const parameters = new Map<string, Part>();
-  const add = (name: string, part: Part): void => {
-    if (parameters.has(name)) part.error(`The parameter "${name}" is given twice. Keep one.`);
-    parameters.set(name, part);
-  };
-  if (all.exists) all.object('an object of parameters');
-  for (const name of all.keys) {
-    const part = all.at(name);
-    if (!signature?.groups?.includes(name)) add(name, part);
-    else if (!isMapping(part.value) || isWrapped(part)) part.expected('names, each with a value');
-    else for (const key of part.keys) add(`${name}.${key}`, part.at(key));
-  }
-  return parameters;
-}
-
-/** Text stays text with placeholders, so that an action can tell what was written from what is filled in. */
-function parameterXml(name: string, part: Part, values: Values): string {
-  const { value } = part;
-  const given =
-    typeof value === 'string'
-      ? { text: values.template(part, value)?.source ?? '' }
-      : { expression: values.formulaOf(part, true) };
-  return element('sb:parameter', { name, ...given, ...origin(part.place) });
 }
 
 function checkNames(

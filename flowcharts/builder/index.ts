@@ -1,0 +1,3 @@
+export { builder } from './builder.js';
+
+export type { FlowchartBuilder } from './builder.js';
