@@ -1,4 +1,4 @@
-// Makes `npm start` and `npm test` work on a fresh clone. It runs before anything is installed.
+// Builds the package. On a fresh clone it first installs, so it may import nothing but Node's own.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -7,7 +7,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = readJson('package.json');
 
 checkNodeVersion();
-if (!installedAsLocked()) install();
+// As npm's own `prepare` it runs within an install, which it must not start again.
+if (!process.argv.includes('--installed') && !installedAsLocked()) install();
 build();
 
 function checkNodeVersion() {
@@ -39,12 +40,13 @@ function install() {
 
 function build() {
   // The compiler trusts its record of the last build and does not look for the output.
-  if (!existsSync(manifest.exports['.'].default)) {
+  if (!existsSync(manifest.exports['.'].import)) {
     rmSync('node_modules/.cache/tsconfig.tsbuildinfo', { force: true });
   }
-  console.log('Building…');
+  console.error('Building…');
   run(process.execPath, ['node_modules/typescript/bin/tsc']);
   run(process.execPath, ['scripts/bundle.js']);
+  run(process.execPath, ['scripts/commonjs.js']);
 }
 
 /** Shows a command's output only if it fails. */
