@@ -1,0 +1,57 @@
+import { comparison } from './comparisons.js';
+import { expression, parsed } from './formula.js';
+import type { Settings } from './settings.js';
+import type { Site } from './site.js';
+
+const GROUPS = new Map([
+  ['and', '&&'],
+  ['or', '||'],
+]);
+const SHORT_CHAIN = 50;
+
+/** As in EspoCRM, an empty list holds, even one of alternatives. Long ones are halved, to nest little. */
+function joined(terms: readonly string[], operator: string): string {
+  if (terms.length <= 1) return terms[0] ?? 'true';
+  if (terms.length <= SHORT_CHAIN) return `(${terms.join(` ${operator} `)})`;
+  const halves = [terms.slice(0, terms.length >> 1), terms.slice(terms.length >> 1)];
+  return joined(
+    halves.map((half) => joined(half, operator)),
+    operator,
+  );
+}
+
+/** The Formula for "all", "any" and a formula, which must hold together. */
+export function condition(site: Site, settings: Settings, hasChange = false): string {
+  const term = (one: Settings): string =>
+    site.code(() => {
+      const operator = GROUPS.get(one.text('type'));
+      if (!operator) return comparison(site, one, hasChange);
+      return joined(one.objects('value').map(term), operator);
+    });
+  settings.ignore('conditionsAll', 'conditionsAny', 'conditionsFormula');
+  return site.code(() => {
+    const all = settings.objects('conditionsAll').map(term);
+    const any = settings.objects('conditionsAny').map(term);
+    const formula = settings.text('conditionsFormula').trim();
+    if (any.length > 0) all.push(joined(any, '||'));
+    if (formula) all.push(site.code(() => expression(site, formula)));
+    return joined(all, '&&');
+  });
+}
+
+/**
+ * EspoCRM reads a waiting condition again and again. Signalbox reads it when the target changes,
+ * so one that looks at other records is made to read the clock, and with that is polled too.
+ */
+export function awaitedCondition(site: Site, settings: Settings): string {
+  const known = site.remarks.length;
+  const source = condition(site, settings);
+  const isLost = site.remarks.slice(known).some(({ kind }) => kind === 'lost');
+  return isLost ? source : site.code(() => polled(source));
+}
+
+function polled(source: string): string {
+  const { traits } = parsed(source);
+  if (!traits.has('calls') || traits.has('clock')) return source;
+  return `${source}\n// Reading the clock has this checked once a minute.\n&& datetime\\now() != null`;
+}

@@ -1,0 +1,117 @@
+import { quote } from '../rules/values.js';
+import { Lost, type Settings } from './settings.js';
+import { forXml } from './text.js';
+
+/** Something that was not carried over as it is. */
+export interface Remark {
+  /** What is `lost` keeps the file from deploying. What is `changed` runs, and needs a look. */
+  readonly kind: 'lost' | 'changed';
+  readonly what: string;
+  readonly advice: string;
+}
+
+const BLOCKED = 'Then remove the attribute sb:todo.';
+
+export type Created =
+  { readonly kind: 'task' | 'email' } | { readonly kind: 'record'; readonly type: string };
+
+/** What an element can refer to. */
+export interface Surroundings {
+  readonly targetType: string;
+  /** By alias. */
+  readonly created: ReadonlyMap<string, Created>;
+  /** Whether any script reads the response to an HTTP request. */
+  readonly readsResponse: boolean;
+  /** The key of another flowchart of the export. */
+  flowchartKey(id: string, name?: string): string | undefined;
+  /** Declares a signal, a message, an error or an escalation, and gives its id. */
+  declare(tag: string, name: string): string;
+}
+
+/** Formula has no such function, so the checker refuses the file until it is replaced. */
+const TODO = (what: string): string => `TODO(${quote(what.replaceAll('{$', '{ $'))})`;
+
+/** The same for a setting that is text: a broken placeholder. */
+const TODO_TEXT = '{$ TODO}';
+
+/** The checker takes these marks for slips, and would suggest a function or an attribute. */
+export const explainMark = (message: string): string =>
+  /no function "TODO"|"\{\$ TODO\}"|^sb:todo /.test(message)
+    ? 'A TODO marks what was not carried over. The documentation beside it says what to do.'
+    : message;
+
+/** The element that is being translated, or a part of it. It collects the remarks. */
+export class Site {
+  constructor(
+    readonly around: Surroundings,
+    readonly remarks: Remark[] = [],
+    private readonly prefix = '',
+  ) {}
+
+  /** The value of `sb:todo`, an attribute that the checker refuses, if the element needs it. */
+  get todo(): string | undefined {
+    return this.remarks.find(({ advice }) => advice.endsWith(BLOCKED))?.what;
+  }
+
+  within(part: string): Site {
+    return new Site(this.around, this.remarks, `${this.prefix}${part}: `);
+  }
+
+  changed(what: string, advice: string): void {
+    this.add('changed', what, advice);
+  }
+
+  /** Gives the Formula that must take the place of what is lost. */
+  lose(what: string, advice: string): string {
+    this.add('lost', what, advice);
+    return TODO(what);
+  }
+
+  /** For a loss that has no setting in which to stand. */
+  block(what: string, advice: string): void {
+    this.add('lost', what, `${advice} ${BLOCKED}`);
+  }
+
+  /** A setting that is not understood may change the meaning. */
+  blockUnread(settings: Settings): void {
+    for (const key of settings.unread)
+      this.block(`The importer does not know the setting "${key}".`, 'Find out if it matters.');
+  }
+
+  checkCharacters(written: string): void {
+    if (forXml(written) === written) return;
+    this.block('It has a control character, which XML cannot hold.', 'Replace each \ufffd in it.');
+  }
+
+  /** If `translate` finds something lost, `instead` gets the Formula to put in its place. */
+  attempt<T>(translate: () => T, instead: (todo: string) => T): T {
+    try {
+      return translate();
+    } catch (error) {
+      if (!(error instanceof Lost)) throw error;
+      return instead(this.lose(error.message, error.advice));
+    }
+  }
+
+  code(translate: () => string): string {
+    return this.attempt(translate, (todo) => todo);
+  }
+
+  text(translate: () => string): string {
+    return this.attempt(translate, () => TODO_TEXT);
+  }
+
+  /** Ids are kept, but they only mean the same in a database that kept them too. */
+  keepsIds(what: string, ids: readonly string[]): void {
+    if (ids.length === 0) return;
+    this.changed(
+      `It names ${what} by EspoCRM's id: ${ids.join(', ')}.`,
+      'Change that if your records have other ids.',
+    );
+  }
+
+  private add(kind: Remark['kind'], text: string, advice: string): void {
+    const what = this.prefix + text;
+    if (!this.remarks.some((one) => one.what === what)) this.remarks.push({ kind, what, advice });
+  }
+}
