@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { parseJson } from './arguments.js';
 import type { BroadcastFlags } from './commands/broadcast.js';
+import type { ImportFlags } from './commands/import.js';
 import type { ConfigChoice } from './config.js';
 import { addOperations } from './operations.js';
 import { printError } from './output.js';
@@ -55,6 +56,17 @@ export function createProgram(): Command {
     .argument('<script>', 'put -- before a script that begins with -')
     .action(async (script: string) => {
       await (await import('./commands/formula.js')).formula(script);
+    });
+
+  program
+    .command('import')
+    .description("turn EspoCRM's flowchart export into BPMN files; needs no database")
+    .argument('<file>', 'the exported CSV')
+    .option('--out <folder>', 'where to write the files', '.')
+    .option('--force', 'overwrite files that exist')
+    .option('--json', 'print JSON')
+    .action(async (file: string, flags: ImportFlags) => {
+      await (await import('./commands/import.js')).importFlowcharts(config(), file, flags);
     });
 
   program
