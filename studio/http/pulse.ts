@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../../api/context.js';
 import { sql } from '../../orm/sql.js';
@@ -6,6 +7,12 @@ import { sql } from '../../orm/sql.js';
 const POLL_MS = 400;
 /** A listener then comes back, and so has to be let in anew. */
 const LIFETIME_MS = 60_000;
+
+/** A server that is closing waits for its connections, and these would never end by themselves. */
+function hasStoppedListening(socket: Socket | null): boolean {
+  const server: unknown = socket && Reflect.get(socket, 'server');
+  return server instanceof Server && !server.listening;
+}
 
 /** Tells listeners that something may have changed. It never says what, so it needs no rights. */
 export class Pulse {
@@ -39,9 +46,12 @@ export class Pulse {
       if (mark !== last) this.beat();
       last = mark;
       for (const [response, until] of this.listeners) {
-        if (!this.context.isClosed && performance.now() < until) continue;
+        const { socket } = response;
+        const isDraining = hasStoppedListening(socket);
+        if (!isDraining && !this.context.isClosed && performance.now() < until) continue;
         this.listeners.delete(response);
         response.end();
+        if (isDraining) socket?.destroySoon();
       }
       await sleep(POLL_MS, undefined, { ref: false });
     }

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import express from 'express';
@@ -55,3 +57,14 @@ it.each(Object.keys(hosts))('works under a path in %s', async (name) => {
 it('refuses to be made without a way to tell who is asking', () => {
   expect(() => createStudio(app.box, {} as never)).toThrow(/authenticate: expected a function/);
 });
+
+it('lets a server close while a page listens for live updates', async () => {
+  const server = createServer(createStudio(app.box, { authenticate })).listen(0, '127.0.0.1');
+  onTestFinished(() => server.closeAllConnections());
+  await once(server, 'listening');
+  const { send } = clientOf(`http://127.0.0.1:${server.address().port}`, admin);
+  const live = await send('GET /live');
+  server.close();
+  await Promise.all([live.text(), once(server, 'close')]);
+  expect(app.box.context.isClosed).toBe(false);
+}, 20_000);
