@@ -24,7 +24,7 @@ export function configFile(root: string, builds: readonly Build[], source: Confi
   const stem = join(root, `signalbox.config.${isUsual ? '' : format === 'module' ? 'm' : 'c'}`);
   const takers = (file: string): Build[] => builds.filter((build) => build.takes(file));
   const suits = (build: Build): boolean =>
-    !isDisturbed(build, root) && readsOurTypes(build, `${stem}ts`, format);
+    !isDisturbed(build, root) && readsOurTypes(build, `${stem}ts`);
   const typeScript =
     isTypeScript(source.file) && source.env !== 'node' && takers(`${stem}ts`).every(suits);
   const file = stem + (typeScript ? 'ts' : 'js');
@@ -44,7 +44,7 @@ export function configFile(root: string, builds: readonly Build[], source: Confi
     specifier: imported.startsWith('../') ? imported : `./${imported}`,
     format,
     typeScript,
-    typed: checkers.every((build) => readsOurTypes(build, file, format)),
+    typed: checkers.every((build) => readsOurTypes(build, file)),
   });
   return { name: basename(file), text };
 }
@@ -67,14 +67,9 @@ function isDisturbed({ options, files }: Build, root: string): boolean {
   return !isInside(shared, join(root, 'file'));
 }
 
-/** Signalbox is an ES module with `exports`, whose types not every setting of `tsc` can import. */
-function readsOurTypes({ options }: Build, file: string, format: Format): boolean {
+/** Our types refer to those of libraries, which not every setting of `tsc` can check. */
+function readsOurTypes({ options }: Build, file: string): boolean {
+  if (!options.skipLibCheck) return false;
   const ts = compiler();
-  const { ModuleKind, ModuleResolutionKind } = ts;
-  const { module = ModuleKind.CommonJS, moduleResolution, skipLibCheck = false } = options;
-  const isBundled =
-    moduleResolution === ModuleResolutionKind.Bundler || module === ModuleKind.Preserve;
-  const isNode = module >= ModuleKind.Node16 && module <= ModuleKind.NodeNext;
-  if (!skipLibCheck || !(isBundled || (isNode && format === 'module'))) return false;
   return ts.resolveModuleName('signalbox', file, options, ts.sys).resolvedModule !== undefined;
 }

@@ -79,6 +79,7 @@ export function momentAt(time: number, zone: string): Moment {
   return { time, wall: time + zoned.offsetNanoseconds / 1e6, zone };
 }
 
+/** @internal */
 export function plainOf(wall: number): Temporal.PlainDateTime {
   const instant = Temporal.Instant.fromEpochMilliseconds(Math.floor(wall));
   return instant.toZonedDateTimeISO('UTC').toPlainDateTime();

@@ -238,7 +238,13 @@ describe('the config', () => {
     ['would move dist/main.js', { compilerOptions: modern }, esm, 'js'],
     ['would be outside rootDir', { compilerOptions: { ...modern, rootDir: 'src' } }, esm, 'js'],
     ['joins other files in the root', { compilerOptions: modern }, { ...esm, 'a.ts': '' }, 'ts'],
-    ['could not import our types', { compilerOptions: modern }, { 'a.ts': '' }, 'js'],
+    ['joins them in CommonJS', { compilerOptions: modern }, { 'a.ts': '' }, 'ts'],
+    [
+      'would check the types of libraries',
+      { compilerOptions: { ...modern, skipLibCheck: false } },
+      { 'a.ts': '' },
+      'js',
+    ],
     [
       'would move the output of a second tsconfig',
       { compilerOptions: modern },
