@@ -4,7 +4,8 @@ import tseslint from 'typescript-eslint';
 
 const above = (...folders) => ({
   regex: `^(\\.\\./)+(${folders.join('|')})(/|\\.js$)`,
-  message: 'Imports point one way: cli → studio → api → workers → engine → flowcharts, orm.',
+  message:
+    'Imports point one way: testing, nestjs → cli → studio → api → workers → engine → flowcharts, orm.',
 });
 const infrastructure = {
   regex: '^(typeorm|bullmq|ioredis|pg|node:(fs|net|http|child_process))(/|$)',
@@ -18,7 +19,8 @@ const restrict = (files, ...patterns) => ({
   files: [files],
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
-const outer = ['index', 'cli', 'studio', 'api'];
+const adapters = ['testing', 'nestjs'];
+const outer = ['index', ...adapters, 'cli', 'studio', 'api'];
 
 export default defineConfig(
   { ignores: ['**/dist', 'coverage'] },
@@ -43,8 +45,9 @@ export default defineConfig(
       ],
     },
   },
-  restrict('studio/**', above('cli')),
-  restrict('api/**', above('index', 'cli', 'studio')),
+  restrict('cli/**', above(...adapters)),
+  restrict('studio/**', above(...adapters, 'cli')),
+  restrict('api/**', above('index', ...adapters, 'cli', 'studio')),
   restrict('workers/**', above(...outer)),
   restrict('engine/**', above(...outer, 'workers')),
   restrict('engine/interpreter/**', above(...outer, 'workers', 'orm'), infrastructure, storage),

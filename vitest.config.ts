@@ -6,6 +6,7 @@ const pure = [
   'test/engine/interpreter/**/*.test.ts',
 ];
 const browser = ['test/browser/**/*.test.ts'];
+const packed = ['test/package/**/*.test.ts'];
 const globalSetup = 'test/support/global-setup.ts';
 
 export default defineConfig({
@@ -22,11 +23,21 @@ export default defineConfig({
         test: {
           name: 'stack',
           include: ['test/**/*.test.ts'],
-          exclude: [...pure, ...browser],
+          exclude: [...pure, ...browser, ...packed],
           globalSetup,
         },
       },
       { extends: true, test: { name: 'browser', include: browser, globalSetup } },
+      {
+        extends: true,
+        test: {
+          name: 'package',
+          include: packed,
+          globalSetup,
+          testTimeout: 300_000,
+          hookTimeout: 600_000,
+        },
+      },
     ],
   },
 });

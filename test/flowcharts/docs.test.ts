@@ -1,14 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { NODES } from '../../flowcharts/read/nodes.js';
 import { definitions, xml } from '../support/bpmn.js';
+import * as manual from '../support/docs.js';
 
-const page = readFileSync(new URL('../../docs/elements.md', import.meta.url), 'utf8');
-const examples = [...page.matchAll(/^```xml\n(.*?)^```/gms)].map(({ 1: source, index }) => ({
-  source,
-  line: page.slice(0, index).split('\n').length,
-}));
+const page = manual.page('elements');
+const examples = manual.blocks('elements').filter(({ language }) => language === 'xml');
 
 const ROOTS = /^<(signal|message|error|escalation) .*\/>$/gm;
 
@@ -20,8 +17,8 @@ function wrap(source: string): string {
 
 it.each(examples)(
   'the example on line $line of the page on elements has no problem',
-  ({ source }) => {
-    expect(checkFile(wrap(source)).problems).toEqual([]);
+  ({ text }) => {
+    expect(checkFile(wrap(text)).problems).toEqual([]);
   },
 );
 

@@ -1,19 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { BUILTIN_ACTIONS, type Signature } from '../../flowcharts/builtin-actions.js';
 import { contents, definitions, start, xml } from '../support/bpmn.js';
+import { examples, page, run } from '../support/docs.js';
 import { useHelpdesk } from '../support/helpdesk.js';
 
 const desk = useHelpdesk();
-const page = (name: string) =>
-  readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
-const examples = (name: string, language: string) =>
-  Array.from(
-    page(name).matchAll(new RegExp(`^\`\`\`(?:${language})\n(.*?)^\`\`\``, 'gms')),
-    (m) => m[1]!,
-  );
-const execute = (code: string, ticket?: object) =>
-  new Function('box', 'ticket', `return (async () => {${code}})()`)(desk.box, ticket);
+const execute = (code: string, ticket?: object) => run(code, { box: desk.box, ticket });
 const told = async (user: number) =>
   (await desk.box.notifications.list({ user, limit: 1 }))[0]?.message;
 const related = async (record: object, link: string) =>
@@ -23,7 +15,7 @@ it('the examples on the page about rules do what it says', async () => {
   const { box } = desk;
   const ticket = await desk.create('Ticket', { name: 'Leak', dueOn: '2020-01-01', tags: ['vip'] });
   const other = await desk.create('Ticket', { dueOn: '2020-01-01' });
-  for (const text of examples('rules', 'yaml|json')) {
+  for (const text of examples('rules', 'yaml', 'json')) {
     // Nothing here waits for days.
     const soon = text.replace('P2D', 'PT0.01S').replace('0 9 * * MON-FRI', 'R1/PT0.01S');
     expect(await box.rules.deploy(text)).toMatchObject({ warnings: [] });
