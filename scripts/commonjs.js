@@ -7,8 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
-/** These have no CommonJS build of their own. */
-const VENDORED = ['feelin', 'temporal-polyfill', 'tinyqueue'];
+/** These are ES modules only, or depend on one that is. */
+const VENDORED = ['bpmn-auto-layout', 'feelin', 'temporal-polyfill', 'tinyqueue'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const outdir = 'dist/cjs';
@@ -41,6 +41,8 @@ const vendored = await build({
   entryPoints: VENDORED.map((name) => ({ in: name, out: name })),
   outdir: join(outdir, 'vendor'),
   format: 'cjs',
+  // As in Node, the default import of CommonJS is the whole of its exports.
+  footer: { js: 'module.exports = module.exports.default ?? module.exports;' },
   metafile: true,
 });
 writeFileSync(join(outdir, 'vendor/licences.txt'), licencesOf(vendored.metafile));
