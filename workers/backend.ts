@@ -31,6 +31,15 @@ export interface Backend {
   disconnect(): void;
 }
 
+class RedisWorker extends Worker {
+  /** Its own disconnect() waits for a connection first, which may never come. */
+  async abandon(): Promise<void> {
+    // With ioredis 5, close() never gets past an unreachable Redis, and so never ends this timer.
+    await this.lockManager.close();
+    await this.getBackend().close(true);
+  }
+}
+
 const NOT_PERMITTED = '42501';
 
 // Jobs only point at work that PostgreSQL holds, so none is worth keeping or retrying here.
@@ -97,7 +106,7 @@ export async function openBackend(
       );
     },
     consumer(name, handler, options) {
-      const worker = new Worker(name, handler, {
+      const worker = new RedisWorker(name, handler, {
         ...options,
         prefix,
         // After an error such as a failover causes, BullMQ would rest for 15 seconds.
@@ -105,11 +114,7 @@ export async function openBackend(
         connection: client({ maxRetriesPerRequest: null }),
       });
       watched(worker);
-      return {
-        close: () => worker.close(),
-        // The worker's own disconnect() waits for a connection first, which may never come.
-        disconnect: () => worker.getBackend().close(true),
-      };
+      return { close: () => worker.close(), disconnect: () => worker.abandon() };
     },
     disconnect() {
       for (const one of clients) one.disconnect();
