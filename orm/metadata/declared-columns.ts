@@ -39,6 +39,17 @@ const STORAGE: Record<ColumnType, readonly [EntitySchemaColumnOptions['type'], z
 export const isColumnType = (type: string | undefined): type is ColumnType =>
   COLUMN_TYPES.some((one) => one === type);
 
+/** JSON as PostgreSQL prints it, so that TypeORM finds such a default unchanged. */
+function jsonbText(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(jsonbText).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  const members = Object.entries(value)
+    .map(([key, member]) => [Buffer.from(key), jsonbText(member)] as const)
+    .sort(([a], [b]) => a.length - b.length || a.compare(b))
+    .map(([key, member]) => `${JSON.stringify(key.toString())}: ${member}`);
+  return `{${members.join(', ')}}`;
+}
+
 function defaultOf(type: ColumnType, field: FieldDefs, refuse: Refuse): unknown {
   const value = field.default ?? (type === 'bool' ? false : undefined);
   if (value === undefined) return undefined;
@@ -55,9 +66,9 @@ function defaultOf(type: ColumnType, field: FieldDefs, refuse: Refuse): unknown 
   // PostgreSQL reports such a default without quotes, and TypeORM would migrate it again and again.
   const [fraction] = (type === 'decimal' && /\d+\.\d+/.exec(shown)) || [];
   if (fraction !== undefined && !shown.includes('-')) return () => fraction;
-  if (typeof value !== 'string' || !value.includes("'")) return value;
-  // TypeORM puts a text default between quotes without escaping it.
-  return () => `'${value.replaceAll("'", "''")}'`;
+  // TypeORM puts a text default between quotes without escaping it, and 0.3 does so with JSON too.
+  const text = typeof value === 'string' ? value : jsonbText(value);
+  return text.includes("'") ? () => `'${text.replaceAll("'", "''")}'` : value;
 }
 
 function enumOf({ options = [] }: FieldDefs, refuse: Refuse): (string | number)[] {

@@ -46,7 +46,7 @@ it("finds the attribute or link that was meant among the application's entities"
     subProcess('s', [], { 'sb:target': 'acount' }),
     end(),
   );
-  const { problems } = checkFile(source, new Entities(app.leads.manager.dataSource));
+  const { problems } = checkFile(source, new Entities(app.dataSource));
   const hints = problems.map(({ message }) => /Did you mean "(.*?)"/.exec(message)?.[1]);
   expect(hints.sort()).toEqual(['account', 'amount']);
 });

@@ -154,7 +154,7 @@ describe('a declared entity', () => {
         bool: true,
         date: '2030-01-31',
         array: ["o'k"],
-        jsonObject: { a: 1 },
+        jsonObject: { long: [1, null], b: { z: "it's" }, a: 1 },
       };
       const fields = Object.entries(values).map(([type, value]) => [
         type,

@@ -13,6 +13,8 @@ describe('from a git URL, in an ES module application on TypeORM 1', () => {
 
   it("passes the test kit's example under Vitest", async () => {
     writeFiles(folder.path, filesOf('testing'));
-    expect(await folder.sh('npx --no -- vitest run --testTimeout 60000')).toMatch(/Tests +3 passed \(3\)/);
+    expect(await folder.sh('npx --no -- vitest run --testTimeout 60000')).toMatch(
+      /Tests +3 passed \(3\)/,
+    );
   });
 });
