@@ -58,6 +58,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The `code` of an error of Node's or of a library, or PostgreSQL's SQLSTATE. */
+export function codeOf(error: unknown): string | undefined {
+  const code = typeof error === 'object' && error !== null && 'code' in error && error.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
 /** A sentence to follow "there is no X": the likely typo, or else the valid names. */
 export function suggest(wrong: string, valid: Iterable<string>): string {
   const names = [...valid];

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { Answer, Occurrence } from '../engine/occurrences.js';
+import type { Occurrence } from '../engine/occurrences.js';
 import { targetOfRow } from '../engine/targets.js';
 import { USER } from '../orm/access/levels.js';
 import { identify } from '../orm/records/session.js';
@@ -7,15 +7,7 @@ import type { Context } from './context.js';
 import type { TargetInput } from './targets.js';
 
 /** An occurrence as the application gives it, with records that have yet to be found. */
-export type Reported =
-  | { readonly kind: 'streamPost'; readonly record: TargetInput }
-  | {
-      readonly kind: 'leadCapture' | 'optOut' | 'cancelOptOut' | 'clickUrl';
-      readonly record: TargetInput;
-      readonly id?: string;
-    }
-  | { readonly kind: Answer; readonly record: TargetInput; readonly event: TargetInput }
-  | { readonly kind: 'clickUniqueUrl'; readonly id: string };
+export type Reported = Occurrence<TargetInput>;
 
 /** Finds its records, and checks that the acting user may speak for them. */
 export async function confirmed(

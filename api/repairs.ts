@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Refusal, Repair as Edit } from '../engine/repairs/repair.js';
 import { repairAll } from '../engine/repairs/workshop.js';
-import { refusingNow, SignalboxError } from '../errors.js';
+import { codeOf, refusingNow, SignalboxError } from '../errors.js';
 import { variablesFrom } from '../flowcharts/formula/convert.js';
 import { acting } from '../orm/acting.js';
-import { isConflict, sqlState } from '../orm/database.js';
+import { isConflict } from '../orm/database.js';
 import { sql, type Fragment } from '../orm/sql.js';
 import type { Context } from './context.js';
 import { isUuid, parse, plainObject, text } from './input.js';
@@ -130,7 +130,7 @@ export async function repairProcesses(
       )
       .catch((error: unknown) => {
         // A start can take the place that a reactivation has found free.
-        if (tries < TRIES && (isConflict(error) || sqlState(error) === '23505'))
+        if (tries < TRIES && (isConflict(error) || codeOf(error) === '23505'))
           return run(page, tries + 1);
         throw error;
       });

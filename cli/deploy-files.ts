@@ -50,6 +50,14 @@ export function checkKeys(files: readonly FlowchartFile[]): void {
   }
 }
 
+export async function deployFile(
+  box: Signalbox,
+  { file, bytes }: FlowchartFile,
+): Promise<FileDeployment[]> {
+  const deployments = await box.flowcharts.deploy(bytes, { file });
+  return deployments.map((deployment) => ({ file, ...deployment }));
+}
+
 /** Deploys the flowcharts and rules of files and folders, or none if one has an error. */
 export async function deployFiles(
   box: Signalbox,
@@ -65,9 +73,6 @@ export async function deployFiles(
   }
   checkKeys(files);
   const results: FileDeployment[] = [];
-  for (const { file, bytes } of files) {
-    const deployments = await box.flowcharts.deploy(bytes, { file });
-    results.push(...deployments.map((deployment) => ({ file, ...deployment })));
-  }
+  for (const file of files) results.push(...(await deployFile(box, file)));
   return results;
 }

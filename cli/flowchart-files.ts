@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SignalboxError } from '../errors.js';
+import { codeOf, messageOf, SignalboxError } from '../errors.js';
 import { checkFile, type CheckedFile } from '../flowcharts/check-file.js';
 import type { Catalog } from '../flowcharts/check/names.js';
 import { formatProblem, Problems } from '../flowcharts/problem.js';
@@ -33,7 +33,7 @@ function checkPath(file: string, catalog: Catalog | undefined): FlowchartFile[] 
   try {
     content = statSync(file).isDirectory() ? filesIn(file) : readFileSync(file);
   } catch (error) {
-    const missing = error instanceof Error && 'code' in error && error.code === 'ENOENT';
+    const missing = codeOf(error) === 'ENOENT';
     return [unreadable(file, missing ? 'There is no such file.' : messageOf(error))];
   }
   if (!Array.isArray(content)) return [checkContent(file, content, catalog)];

@@ -1,6 +1,7 @@
+import { codeOf } from '../errors.js';
 import { currentActor, type Actor } from '../orm/capture/actor.js';
 import { currentTrace } from '../orm/capture/trace.js';
-import { sqlState, type Database } from '../orm/database.js';
+import { type Database } from '../orm/database.js';
 import { insert, sql } from '../orm/sql.js';
 import type { OutboxItem } from './items.js';
 
@@ -54,7 +55,7 @@ export class Courier {
       for (const letter of letters) letter.resolve();
     } catch (error) {
       // A value that PostgreSQL refuses must fail only the call that brought it.
-      const isBadValue = sqlState(error)?.startsWith('22') && letters.length > 1;
+      const isBadValue = codeOf(error)?.startsWith('22') && letters.length > 1;
       for (const letter of letters) {
         if (isBadValue) await this.commit([letter]);
         else letter.reject(error);

@@ -52,16 +52,19 @@ export interface Listener extends StartPoint {
   readonly comparisons?: readonly Comparison[];
 }
 
+export interface Failure {
+  readonly kind: 'failure';
+  readonly code: string;
+  readonly message: string;
+  /** It is a BPMN error, and not a fault. */
+  readonly modelled: boolean;
+  readonly uncatchable?: boolean;
+}
+
 export type Outcome =
   | { readonly kind: 'result'; readonly value: StoredValue }
   | { readonly kind: 'task'; readonly task: StoredEntries; readonly variables: StoredEntries }
-  | {
-      readonly kind: 'failure';
-      readonly code: string;
-      readonly message: string;
-      readonly modelled: boolean;
-      readonly uncatchable?: boolean;
-    };
+  | Failure;
 
 /** Something for one process to do, other than what its waits hear. */
 export type Command =

@@ -7,15 +7,15 @@ import { subjectOf } from './targets.js';
 export type Answer = 'eventAccepted' | 'eventTentative' | 'eventDeclined';
 
 /** Something that a person did, which no write to a record shows. */
-export type Occurrence =
-  | { readonly kind: 'streamPost'; readonly record: Target }
+export type Occurrence<Subject = Target> =
+  | { readonly kind: 'streamPost'; readonly record: Subject }
   | {
       readonly kind: 'leadCapture' | 'optOut' | 'cancelOptOut' | 'clickUrl';
-      readonly record: Target;
+      readonly record: Subject;
       /** Which form, list or URL. */
       readonly id?: string;
     }
-  | { readonly kind: Answer; readonly record: Target; readonly event: Target }
+  | { readonly kind: Answer; readonly record: Subject; readonly event: Subject }
   | { readonly kind: 'clickUniqueUrl'; readonly id: string };
 
 /** Every form of an occurrence's signal: regular before object, and general before specific. */

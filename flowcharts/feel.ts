@@ -1,6 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import { evaluate, type Warning } from 'feelin';
-import { Fault, messageOf } from '../errors.js';
+import { codeOf, Fault, messageOf } from '../errors.js';
 import { CLOCK_FUNCTIONS, DIALECT, functionNamed } from './feel/functions.js';
 import { aliasOf, compile, type Program } from './feel/syntax.js';
 import { fromFeel, pathsUnder, toFeel, WideNumber, type Paths } from './feel/values.js';
@@ -101,8 +101,7 @@ function withinBudget(run: () => Value): Value {
     callRun.runInContext(sandbox, { timeout: BUDGET_MS });
     return result;
   } catch (error) {
-    const code = typeof error === 'object' && error !== null && 'code' in error && error.code;
-    if (code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     throw new Fault(
       'formula-budget',
       'The FEEL expression ran for more than a second. Give it less data, or move the work to an action.',

@@ -32,10 +32,10 @@ export function linkTargets(container: Container, node: FlowNode): FlowNode[] {
 }
 
 /** Where a token can get from a node without taking a flow. */
-export const jumpsFrom = (container: Container, node: FlowNode): readonly FlowNode[] =>
+const jumpsFrom = (container: Container, node: FlowNode): readonly FlowNode[] =>
   isActivity(node) ? node.boundaries : linkTargets(container, node);
 
-export const successors = (container: Container, node: FlowNode): FlowNode[] => [
+const successors = (container: Container, node: FlowNode): FlowNode[] => [
   ...node.outgoing.map((flow) => flow.target),
   ...jumpsFrom(container, node),
 ];

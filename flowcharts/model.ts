@@ -169,7 +169,7 @@ export interface ActivityBase extends NodeBase {
   readonly forCompensation: boolean;
 }
 
-export interface PlainTask extends ActivityBase {
+interface PlainTask extends ActivityBase {
   readonly kind: 'task';
 }
 

@@ -14,7 +14,7 @@ export interface Signal {
   readonly payload?: Value;
 }
 
-export const MAX_NAME_LENGTH = 1000;
+const MAX_NAME_LENGTH = 1000;
 
 export const isObjectSignal = (name: string): boolean => name.startsWith('@');
 

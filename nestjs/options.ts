@@ -1,7 +1,8 @@
 import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
-import { parse, text } from '../api/input.js';
+import { configShape } from '../api/config.js';
+import { parse } from '../api/input.js';
 import {
   signalboxOptions,
   workerOptions,
@@ -40,7 +41,7 @@ export const SETTINGS = Symbol('the settings of SignalboxModule');
 const moduleOptions = signalboxOptions.extend({
   dataSource: signalboxOptions.shape.dataSource.optional(),
   migrate: z.boolean().optional(),
-  flowcharts: z.union([text, z.array(text)], 'expected a path, or a list of paths').optional(),
+  flowcharts: configShape.shape.flowcharts,
   worker: z
     .preprocess(
       (given) => (given === true ? {} : given === false ? undefined : given),

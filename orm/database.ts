@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PoolClient, QueryResult } from 'pg';
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
-import { SignalboxError } from '../errors.js';
+import { codeOf, SignalboxError } from '../errors.js';
 import { runPrepared } from './prepared.js';
 import { sql, type Fragment } from './sql.js';
 
@@ -114,18 +114,13 @@ export class Database implements Connection {
   }
 }
 
-export function sqlState(error: unknown): string | undefined {
-  const code = typeof error === 'object' && error !== null && 'code' in error && error.code;
-  return typeof code === 'string' ? code : undefined;
-}
-
 /** A conflict with another transaction: a deadlock, a serialisation failure or a lock held too long. */
 export const isConflict = (error: unknown): boolean =>
-  ['40001', '40P01', '55P03'].includes(sqlState(error) ?? '');
+  ['40001', '40P01', '55P03'].includes(codeOf(error) ?? '');
 
 /** Trouble with the database that passes: a conflict, a lost connection, or a server that takes none. */
 export function isTransient(error: unknown): boolean {
-  const state = sqlState(error) ?? '';
+  const state = codeOf(error) ?? '';
   if (isConflict(error) || /^(08...|57P0[1235]|25P03|26000|53300)$/.test(state)) return true;
   // pg and TypeORM give these no code.
   return /^(Connection terminated|Client has encountered a connection error|Query runner already released)/.test(

@@ -6,7 +6,7 @@ import { linkOf, listedLink } from './records/links.js';
 /** A link to one record: a relation, or the parent link, whose entity varies by record. */
 export type Link = Relation | 'parent';
 
-export const isToOne = (relation: Relation): boolean => relation.isManyToOne || relation.isOneToOne;
+const isToOne = (relation: Relation): boolean => relation.isManyToOne || relation.isOneToOne;
 
 /** The application's entities by name. */
 export class Entities {

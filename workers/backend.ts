@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { createPostgresBackend, Queue, Worker, type JobsOptions, type WorkerOptions } from 'bullmq';
 import type { RedisOptions } from 'ioredis';
 import type { DataSource } from 'typeorm';
-import { sqlState, type Database } from '../orm/database.js';
+import { codeOf } from '../errors.js';
+import { type Database } from '../orm/database.js';
 import { sql } from '../orm/sql.js';
 import type { Trouble } from './log.js';
 import { connectRedis, type RedisClient, type RedisSetting } from './redis.js';
@@ -20,7 +21,7 @@ export interface Consumer {
   disconnect(): Promise<void>;
 }
 
-export type Handler = (job: { data: unknown }) => Promise<void>;
+type Handler = (job: { data: unknown }) => Promise<void>;
 export type ConsumerOptions = Pick<WorkerOptions, 'concurrency' | 'limiter'>;
 
 /** BullMQ, on Redis or on PostgreSQL. */
@@ -132,7 +133,7 @@ export async function prefixOf(database: Database): Promise<string> {
   const server = await database
     .query(sql`SELECT system_identifier::text FROM pg_control_system()`)
     .catch((error: unknown) => {
-      if (sqlState(error) !== NOT_PERMITTED) throw error;
+      if (codeOf(error) !== NOT_PERMITTED) throw error;
     });
   const place = JSON.stringify([rows, server, database.schema]);
   const hash = createHash('sha256').update(place).digest('hex');

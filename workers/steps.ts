@@ -1,10 +1,11 @@
+import { codeOf } from '../errors.js';
 import { targetsWithWork } from '../engine/backlog.js';
 import type { Engine } from '../engine/engine.js';
 import { passing } from '../engine/points.js';
 import { runBatch } from '../engine/steps/batch.js';
 import { NeedsCare } from '../engine/steps/isolation.js';
 import { noteCommitted } from '../engine/tally.js';
-import { isConflict, isTransient, sqlState } from '../orm/database.js';
+import { isConflict, isTransient } from '../orm/database.js';
 import type { Trouble } from './log.js';
 import type { Queues, StepsJob } from './queues.js';
 
@@ -48,7 +49,7 @@ export class Steps {
       });
     } catch (error) {
       // A manual start took the flowchart and target meanwhile. The next try will see it.
-      const raced = sqlState(error) === '23505' && String(error).includes('one_active_process');
+      const raced = codeOf(error) === '23505' && String(error).includes('one_active_process');
       if (raced || (isConflict(error) && keys.length === 1)) return later(keys);
       if (error instanceof NeedsCare && !suspects?.has(error.step))
         return this.run({ keys, tries }, new Set(suspects).add(error.step));

@@ -2,7 +2,7 @@ import { SignalboxError } from '../../errors.js';
 import { catalogOf } from '../catalog.js';
 import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
-import { checkKeys, checkOnce, describeDeployment } from '../deploy-files.js';
+import { deployFile, checkKeys, checkOnce, describeDeployment } from '../deploy-files.js';
 import { describeProblems, hasErrors, summary } from '../flowchart-files.js';
 import { print, printAside, printJson } from '../output.js';
 
@@ -20,11 +20,10 @@ export async function deploy(
   checkKeys(files);
   await withBox(config, async (box) => {
     const results: object[] = [];
-    for (const { file, bytes } of files) {
-      for (const deployment of await box.flowcharts.deploy(bytes, { file })) {
-        if (json) results.push({ file, ...deployment });
-        else print(describeDeployment({ file, ...deployment }));
-      }
+    for (const file of files) {
+      const deployments = await deployFile(box, file);
+      if (json) results.push(...deployments);
+      else print(...deployments.map(describeDeployment));
     }
     if (json) printJson(JSON.stringify(results));
   });

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SignalboxError } from '../../errors.js';
+import { codeOf, messageOf, SignalboxError } from '../../errors.js';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { importEspoCrm, type Imported } from '../../flowcharts/espocrm/import.js';
 import type { Note } from '../../flowcharts/espocrm/notes.js';
@@ -51,7 +51,7 @@ function read(file: string): Imported[] {
   try {
     bytes = readFileSync(file);
   } catch (error) {
-    const missing = error instanceof Error && 'code' in error && error.code === 'ENOENT';
+    const missing = codeOf(error) === 'ENOENT';
     const reason = missing ? 'There is no such file' : messageOf(error);
     throw new SignalboxError('unreadable-file', `${file}: ${reason}. Name the exported CSV file.`);
   }

@@ -1,6 +1,6 @@
 import { NAMESPACES } from '../../flowcharts/read/tag.js';
 import { draw, type Step } from '../../flowcharts/rules/drawing.js';
-import { definitions, element } from '../../flowcharts/xml/write.js';
+import { diagram, definitions, element } from '../../flowcharts/xml/write.js';
 import type { Entity } from '../../orm/entity.js';
 import type { NewFile } from './write-files.js';
 
@@ -35,9 +35,7 @@ export function firstFlowchart(entity: Entity): FirstFlowchart {
     element('signal', { id: 'created', name: '@create' }),
     element('signal', { id: 'approved', name: signal }),
     element('process', process, elements),
-    element('bpmndi:BPMNDiagram', { id: 'diagram' }, [
-      element('bpmndi:BPMNPlane', { id: 'plane', bpmnElement: key }, layout),
-    ]),
+    diagram(key, layout),
   ]);
   return { name: `${FOLDER}/${key}.bpmn`, text, key, signal };
 }

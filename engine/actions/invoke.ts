@@ -10,7 +10,7 @@ import { isLarge } from '../interpreter/weight.js';
 import { Parameters } from './parameters.js';
 import type { Action, ActionContext } from './registry.js';
 
-export interface Call {
+interface Call {
   readonly manager: EntityManager;
   readonly processId: string;
   readonly attempt: number;

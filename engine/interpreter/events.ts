@@ -1,6 +1,7 @@
 import { BpmnError, Fault } from '../../errors.js';
 import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import { isCatching } from '../../flowcharts/model.js';
+import type { Failure } from '../items.js';
 import { activate } from './ad-hoc.js';
 import { applyInputs } from './data.js';
 import { Uncatchable } from './limits.js';
@@ -24,13 +25,7 @@ export type Occurrence =
     }
   | { readonly kind: 'result'; readonly value: Value }
   | { readonly kind: 'task'; readonly task: Dictionary; readonly variables: Dictionary }
-  | {
-      readonly kind: 'failure';
-      readonly code: string;
-      readonly message: string;
-      readonly modelled: boolean;
-      readonly uncatchable?: boolean;
-    };
+  | Failure;
 
 export interface StartAt {
   /** Without one, the process begins at its plain starts. */

@@ -96,7 +96,7 @@ export interface Compensation {
 }
 
 /** `start` is a trigger that a parallel multiple start event still lacks. */
-export type WaitKind = 'signal' | 'message' | 'timer' | 'conditional' | 'job' | 'task' | 'start';
+type WaitKind = 'signal' | 'message' | 'timer' | 'conditional' | 'job' | 'task' | 'start';
 
 export interface StoredWait {
   readonly id: number;

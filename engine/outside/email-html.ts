@@ -1,6 +1,6 @@
 import { toText } from '../../flowcharts/formula/value.js';
 import type { Parameter } from '../interpreter/ports.js';
-import { invalid, percentEncode } from './http-pieces.js';
+import { escapeMarkup, invalid, percentEncode } from './http-pieces.js';
 
 const URL_ATTRIBUTE =
   /^(href|src|srcset|action|formaction|background|poster|cite|data|xlink:href)$/;
@@ -8,9 +8,6 @@ const CODE_ATTRIBUTE = /^(style|srcdoc|on.*)$/;
 const SAFE_URL = /^(https?:\/\/|mailto:|tel:|$)/i;
 /** A colour, a size or a word. */
 const SAFE_IN_CODE = /^[\w#.% -]*$/;
-
-const escape = (text: string): string =>
-  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** Follows HTML as it is written, far enough to tell where the next value stands. */
 class Place {
@@ -53,7 +50,7 @@ class Place {
 }
 
 function escapeAt({ state, attribute, value }: Place, text: string): string {
-  if (state === 'text') return escape(text).replace(/\r\n?|\n/g, '<br>');
+  if (state === 'text') return escapeMarkup(text).replace(/\r\n?|\n/g, '<br>');
   if (state === 'tag')
     throw invalid(
       'html',
@@ -63,13 +60,13 @@ function escapeAt({ state, attribute, value }: Place, text: string): string {
     if (SAFE_IN_CODE.test(text)) return text;
     throw invalid('html', 'fills a style or a script with more than a colour, a size or a word.');
   }
-  if (!URL_ATTRIBUTE.test(attribute)) return escape(text);
+  if (!URL_ATTRIBUTE.test(attribute)) return escapeMarkup(text);
   if (value.trim() !== '') {
     const encoded = percentEncode(text);
-    return escape(/^\s*mailto:$/i.test(value) ? encoded.replace('%40', '@') : encoded);
+    return escapeMarkup(/^\s*mailto:$/i.test(value) ? encoded.replace('%40', '@') : encoded);
   }
   // Records are filled in by strangers, and one bad website is no reason to hold back an email.
-  return SAFE_URL.test(text.trim()) ? escape(text.trim()) : '#';
+  return SAFE_URL.test(text.trim()) ? escapeMarkup(text.trim()) : '#';
 }
 
 /** The HTML with each value escaped for where it stands. */

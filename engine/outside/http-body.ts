@@ -1,6 +1,14 @@
 import { toJson } from '../../flowcharts/formula/convert.js';
 import { isDictionary, isList, type Value } from '../../flowcharts/formula/value.js';
-import { invalid, join, lone, percentEncode, scalarText, type Piece } from './http-pieces.js';
+import {
+  escapeMarkup,
+  invalid,
+  join,
+  lone,
+  percentEncode,
+  scalarText,
+  type Piece,
+} from './http-pieces.js';
 
 export const isJsonType = (type: string): boolean => /^[^;]*[/+]json\s*(;|$)/i.test(type);
 const isXmlType = (type: string): boolean => /^[^;]*[/+](xml|html)\s*(;|$)/i.test(type);
@@ -33,8 +41,7 @@ const formPairs = (name: string, value: Value): string[] =>
     (item) => `${percentEncode(name)}=${percentEncode(textOf(item))}`,
   );
 
-const xmlText = (value: Value): string =>
-  textOf(value).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+const xmlText = (value: Value): string => escapeMarkup(textOf(value));
 
 type Place = 'outside' | 'string' | 'escape';
 

@@ -61,3 +61,7 @@ export function scalarText(parameter: string, value: Value): string {
 /** The trip through UTF-8 replaces half a surrogate pair, on which encoding would throw. */
 export const percentEncode = (text: string): string =>
   encodeURIComponent(Buffer.from(text).toString());
+
+/** For HTML and XML, in text and in quoted attributes. */
+export const escapeMarkup = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

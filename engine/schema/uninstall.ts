@@ -1,5 +1,5 @@
-import { messageOf, SignalboxError } from '../../errors.js';
-import { sqlState, type Connection } from '../../orm/database.js';
+import { codeOf, messageOf, SignalboxError } from '../../errors.js';
+import { type Connection } from '../../orm/database.js';
 import { identifier, join, sql, verbatim, type Fragment } from '../../orm/sql.js';
 import { namesMadeBy } from './migrate.js';
 
@@ -64,7 +64,7 @@ export async function dropOwned(
 }
 
 function refuse(cause: unknown): never {
-  if (sqlState(cause) !== '2BP01') throw cause;
+  if (codeOf(cause) !== '2BP01') throw cause;
   const detail = cause instanceof Error && 'detail' in cause ? cause.detail : undefined;
   const what = typeof detail === 'string' ? detail.split('\n').join('; ') : messageOf(cause);
   throw new SignalboxError('in-use', `Nothing was removed, because ${what}. Drop that first.`, {

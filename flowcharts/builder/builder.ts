@@ -21,7 +21,7 @@ type Checked<Given, Allowed, Row> = Given &
 
 type Body<Entities, Row, Id extends string> = (
   inside: FlowchartBuilder<Entities, Row, Id>,
-) => Pick<FlowchartBuilder<Entities, Row, never>, 'toXml'>;
+) => Pick<FlowchartBuilder<Entities, Row>, 'toXml'>;
 
 /**
  * A flowchart so far. Each method adds an element after the last one and returns a new builder.

@@ -2,7 +2,7 @@ import { layoutProcess } from 'bpmn-auto-layout';
 import { SignalboxError } from '../../errors.js';
 import { checkFile } from '../check-file.js';
 import { NAMESPACES } from '../read/tag.js';
-import { definitions, element, type Attributes } from '../xml/write.js';
+import { diagram, definitions, element, type Attributes } from '../xml/write.js';
 import type { Arrow, Draft, Node } from './draft.js';
 import { expression } from './events.js';
 
@@ -70,13 +70,13 @@ function elementsOf(draft: Draft, sketch: boolean): string[] {
   ];
 }
 
-function fileOf(heading: Heading, draft: Draft, sketch: boolean, diagram: string[]): string {
+function fileOf(heading: Heading, draft: Draft, sketch: boolean, diagrams: string[]): string {
   const roots = new Set(allNodes(draft).flatMap((node) => node.roots ?? []));
   const process = element('process', heading, elementsOf(draft, sketch));
   return definitions({ ...ROOT, id: `${heading.id}--definitions` }, [
     ...roots,
     process,
-    ...diagram,
+    ...diagrams,
   ]);
 }
 
@@ -87,11 +87,10 @@ async function diagramOf(heading: Heading, draft: Draft): Promise<string> {
     .map(({ id }) =>
       element('bpmndi:BPMNShape', { bpmnElement: id, isExpanded: 'true', id: `${id}_di` }),
     );
-  const plane = element('bpmndi:BPMNPlane', { bpmnElement: heading.id }, expanded);
-  const sketch = fileOf(heading, draft, true, [element('bpmndi:BPMNDiagram', {}, [plane])]);
+  const sketch = fileOf(heading, draft, true, [diagram(heading.id, expanded, '--sketch')]);
   const laidOut = await layoutProcess(sketch);
-  const diagram = laidOut.slice(laidOut.indexOf('<bpmndi:BPMNDiagram'), laidOut.lastIndexOf('</'));
-  return diagram.trimEnd().replaceAll('\n  ', '\n');
+  const drawn = laidOut.slice(laidOut.indexOf('<bpmndi:BPMNDiagram'), laidOut.lastIndexOf('</'));
+  return drawn.trimEnd().replaceAll('\n  ', '\n');
 }
 
 export async function render(heading: Heading, draft: Draft): Promise<string> {

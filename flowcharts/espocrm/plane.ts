@@ -1,4 +1,4 @@
-import { element } from '../xml/write.js';
+import { diagram, element } from '../xml/write.js';
 import type { Item } from './format.js';
 import { onOutline, overlaps, route, type Box, type Point } from './geometry.js';
 
@@ -98,10 +98,7 @@ export class Plane {
         ],
       ),
     );
-    const plane = { id: `plane_${this.owner}`, bpmnElement: this.owner };
-    return element('bpmndi:BPMNDiagram', { id: `diagram_${this.owner}` }, [
-      element('bpmndi:BPMNPlane', plane, [...shapes, ...this.edges]),
-    ]);
+    return diagram(this.owner, [...shapes, ...this.edges], `_${this.owner}`);
   }
 
   private labelFor(box: Box, text: string): Box {

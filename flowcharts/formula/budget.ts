@@ -2,7 +2,7 @@ import { Fault } from '../../errors.js';
 import { measure, type Value } from './value.js';
 
 /** The steps that one run of a script may take: a step per operation, more on large values. */
-export const MAX_STEPS = 1_000_000;
+const MAX_STEPS = 1_000_000;
 const SIZE_PER_STEP = 200;
 const SIZE_PER_SLOW_STEP = 20;
 

@@ -6,7 +6,7 @@ import { draw } from './drawing.js';
 import type { Part } from './part.js';
 import { readTrigger } from './triggers.js';
 import { Values, type Subject } from './values.js';
-import { definitions, element } from '../xml/write.js';
+import { diagram, definitions, element } from '../xml/write.js';
 import { origin, RULE_NAMESPACE } from './origin.js';
 
 const KEYS = ['name', 'title', 'description', 'entity', 'trigger', 'conditions', 'actions'];
@@ -60,9 +60,7 @@ export function compile(rule: Part, catalog: Catalog | undefined): string | unde
       ...(description ? [element('documentation', {}, description)] : []),
       ...elements,
     ]),
-    element('bpmndi:BPMNDiagram', { id: 'diagram' }, [
-      element('bpmndi:BPMNPlane', { id: 'plane', bpmnElement: id }, layout),
-    ]),
+    diagram(id, layout),
   ]);
 }
 

@@ -3,7 +3,7 @@ import { NAMESPACES } from '../read/tag.js';
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
 /** Line breaks and tabs are escaped too, since XML would make spaces of them in an attribute. */
-export const escape = (text: string): string =>
+const escape = (text: string): string =>
   text.replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** `content` is text, or a list of elements. */
@@ -32,3 +32,9 @@ const PREFIXES = {
 /** A whole BPMN file. */
 export const definitions = (attributes: Attributes, content: readonly string[]): string =>
   `<?xml version="1.0" encoding="UTF-8"?>\n${element('definitions', { ...PREFIXES, ...attributes }, content)}\n`;
+
+/** The shapes and edges of a process or a collapsed sub-process. `suffix` tells a file's diagrams apart. */
+export const diagram = (owner: string, layout: readonly string[], suffix = ''): string =>
+  element('bpmndi:BPMNDiagram', { id: `diagram${suffix}` }, [
+    element('bpmndi:BPMNPlane', { id: `plane${suffix}`, bpmnElement: owner }, layout),
+  ]);

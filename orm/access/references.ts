@@ -65,7 +65,7 @@ export function refuseReferences(
   }
 }
 
-export async function checkAssignee(session: Session, id: string): Promise<void> {
+async function checkAssignee(session: Session, id: string): Promise<void> {
   const { guard, entities } = session;
   if (!guard || guard.assignment === 'all' || id === String(guard.user.id)) return;
   const users = entities.find(USER);

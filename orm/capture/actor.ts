@@ -13,7 +13,7 @@ import { setAll } from '../writes.js';
 import { currentTrace } from './trace.js';
 
 /** The transaction-local setting that tells the triggers who is acting, as JSON. */
-export const ACTOR_SETTING = 'signalbox.actor';
+const ACTOR_SETTING = 'signalbox.actor';
 
 export interface Actor {
   readonly user?: string;

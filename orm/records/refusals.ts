@@ -1,5 +1,4 @@
-import { Fault, messageOf, suggest } from '../../errors.js';
-import { sqlState } from '../database.js';
+import { codeOf, Fault, messageOf, suggest } from '../../errors.js';
 
 export const invalidQuery = (message: string): Fault => new Fault('invalid-query', message);
 
@@ -23,7 +22,7 @@ const MISUSE = ['42803', '42804', '42883', '42725', '42846', '42P18'];
 /** Only PostgreSQL can tell that a value or an operator does not suit a column. */
 export function explain(error: unknown): never {
   // A hook's own error may have a code too.
-  const state = error instanceof Error && 'severity' in error ? (sqlState(error) ?? '') : '';
+  const state = error instanceof Error && 'severity' in error ? (codeOf(error) ?? '') : '';
   if (state.startsWith('22'))
     throw new Fault('invalid-value', `A value does not suit its attribute: ${messageOf(error)}.`);
   throw MISUSE.includes(state) ? invalidQuery(`The query cannot run: ${messageOf(error)}.`) : error;

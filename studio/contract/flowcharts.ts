@@ -31,16 +31,19 @@ export const flowcharts = {
     'Deploy a BPMN file',
     { xml: z.string(), basedOn },
     z.object({ deployments: z.array(deployment) }),
+    { takesFile: true },
   ),
   'POST /flowcharts/check': forAdministrators(
     'Find the problems of a BPMN file',
     { xml: z.string() },
     z.object({ keys: names, problems: z.array(problem) }),
+    { takesFile: true, changesNothing: true },
   ),
   'POST /flowcharts/decode': forAdministrators(
     'Read the bytes of a BPMN file as text, whatever its encoding',
     { base64: z.string() },
     z.object({ xml: z.string() }),
+    { takesFile: true, changesNothing: true },
   ),
   'GET /flowcharts/:key': forAdministrators(
     'Get a flowchart, in its current version or the one given',

@@ -11,7 +11,7 @@ export const incident = z.object({
   at: z.date(),
 });
 
-export const cause = {
+const cause = {
   flowchart: name.optional(),
   elementId: z
     .union([name, z.literal('')])

@@ -41,6 +41,7 @@ export const rules = {
     'Find the problems of a rule',
     { source },
     z.object({ problems: z.array(problem) }),
+    { changesNothing: true },
   ),
   'GET /rules/:name': forAdministrators(
     'Get a rule as it was written',

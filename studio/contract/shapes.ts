@@ -4,7 +4,17 @@ import { text } from '../../api/input.js';
 /** The `user` is anyone who has signed in. Their roles still decide which records they reach. */
 type Audience = 'administrator' | 'user';
 
-export interface Operation<Input extends z.ZodType = z.ZodObject, Output = z.ZodType> {
+interface Traits {
+  /** Its body holds a BPMN file, and may be large. */
+  readonly takesFile?: true;
+  /** Although it is no GET. */
+  readonly changesNothing?: true;
+}
+
+export interface Operation<
+  Input extends z.ZodType = z.ZodObject,
+  Output = z.ZodType,
+> extends Traits {
   readonly audience: Audience;
   readonly summary: string;
   /** The parameters of the path, together with those of the query or the body. */
@@ -18,11 +28,13 @@ const operation =
     summary: string,
     input: Shape,
     output: Output,
+    traits: Traits = {},
   ): Operation<z.ZodObject<Shape, z.core.$strict>, Output> => ({
     audience,
     summary,
     input: z.strictObject(input),
     output,
+    ...traits,
   });
 
 export const forAdministrators = operation('administrator');

@@ -52,5 +52,6 @@ export const trials = {
       notifications: z.array(notification),
       started: z.array(process).describe('The other processes that it started.'),
     }),
+    { takesFile: true, changesNothing: true },
   ),
 };

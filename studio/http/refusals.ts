@@ -1,7 +1,7 @@
 import { DeploymentError } from '../../api/flowcharts.js';
 import type { Logger } from '../../engine/engine.js';
-import { Fault, messageOf, SignalboxError } from '../../errors.js';
-import { isTransient, sqlState } from '../../orm/database.js';
+import { codeOf, Fault, messageOf, SignalboxError } from '../../errors.js';
+import { isTransient } from '../../orm/database.js';
 
 const STATUSES: readonly (readonly [number, RegExp])[] = [
   [400, /^invalid-(argument|json)$/],
@@ -23,7 +23,7 @@ const STATUSES: readonly (readonly [number, RegExp])[] = [
 
 /** PostgreSQL's own detail can hold a whole row, with fields that the caller may not read. */
 function brokenConstraint(error: unknown): SignalboxError | undefined {
-  const state = sqlState(error);
+  const state = codeOf(error);
   if (!state?.startsWith('23')) return undefined;
   const { column, constraint, detail = '' } = error as Partial<Record<string, string>>;
   const key = /^Key \((.*?)\)=/.exec(detail)?.[1]?.replaceAll('"', '') ?? String(constraint);
@@ -66,7 +66,7 @@ export function refusalOf(thrown: unknown, logger: Logger): { status: number; bo
     };
   }
   logger.error({ reason: messageOf(error) }, 'A request to the studio failed');
-  if (isTransient(error) || sqlState(error) === 'ECONNREFUSED')
+  if (isTransient(error) || codeOf(error) === 'ECONNREFUSED')
     return {
       status: 503,
       body: {

@@ -26,7 +26,6 @@ export interface Settings {
 const BODY_BYTES = 1e6;
 /** A BPMN file can have 10 MB, and grows inside JSON. */
 const FILE_BYTES = 16e6;
-const WITH_FILE = /^POST \/(flowcharts(\/check|\/decode)?|trials)$/;
 
 const HEADERS = new Map([
   // bpmn-js and CodeMirror write styles into the page, and the icon font is inside the style sheet.
@@ -153,12 +152,13 @@ export class Server {
       return;
     }
     const { route, parameters } = findRoute(method, path);
-    if (contract[route].audience === 'administrator') call.context.requireAdministrator('do this');
+    const { audience, takesFile, changesNothing } = contract[route];
+    if (audience === 'administrator') call.context.requireAdministrator('do this');
     const sent = hasBody(method)
-      ? await bodyOf(request, WITH_FILE.test(route) ? FILE_BYTES : BODY_BYTES)
+      ? await bodyOf(request, takesFile ? FILE_BYTES : BODY_BYTES)
       : Object.fromEntries(new URLSearchParams(query));
     const result = await perform(route, { ...sent, ...parameters }, call);
     sendJson(response, 200, result);
-    if (method !== 'GET' && !/check|decode|trials/.test(route)) this.pulse.beat();
+    if (method !== 'GET' && !changesNothing) this.pulse.beat();
   }
 }

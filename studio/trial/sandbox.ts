@@ -10,30 +10,7 @@ import { identifier, join, quoted, sql, type Fragment } from '../../orm/sql.js';
 // A trial runs the real sequencer and the real steps, on temporary copies of Signalbox's tables and
 // the application's own records, all in one transaction. It takes no lock that workers share.
 
-const EMPTY = [
-  'head',
-  'outbox',
-  'once',
-  'log',
-  'signals',
-  'messages',
-  'versions',
-  'flowcharts',
-  'starts',
-  'schedules',
-  'inbox',
-  'processes',
-  'waits',
-  'laps',
-  'history',
-  'incidents',
-  'jobs',
-  'job_values',
-  'tasks',
-  'workers',
-  'notifications',
-  'followers',
-];
+/** The other tables begin empty. */
 const COPIED = ['sources', 'rotas'];
 const OUTBOX = sql`at, kind, source, before, after, unresolved, origin, data, actor`;
 
@@ -113,11 +90,14 @@ export class Sandbox extends Context {
 
 async function furnish(
   host: Transaction,
-  real: (table: string) => Fragment,
+  schema: string,
   drafts: readonly string[],
 ): Promise<void> {
-  const create = [...EMPTY, ...COPIED].map(
-    (name) =>
+  const real = (table: string): Fragment => identifier(schema, table);
+  const tables = await host.query<{ name: string }>(sql`
+    SELECT tablename AS name FROM pg_tables WHERE schemaname = ${schema}`);
+  const create = tables.map(
+    ({ name }) =>
       sql`CREATE TEMPORARY TABLE ${identifier(name)} (LIKE ${real(name)} INCLUDING DEFAULTS INCLUDING IDENTITY INCLUDING INDEXES)`,
   );
   const copy = COPIED.map((name) => sql`INSERT INTO sb.${identifier(name)} TABLE ${real(name)}`);
@@ -154,7 +134,7 @@ export async function inSandbox<T>(
       await host.query(sql`
         SET LOCAL lock_timeout = '2s';
         SELECT set_config('search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), 'pg_temp'), true)`);
-      await furnish(host, real, drafts);
+      await furnish(host, engine.database.schema, drafts);
       const [last] = await host.query<{ id: string | null }>(
         sql`SELECT max(id)::text AS id FROM ${real('outbox')}`,
       );

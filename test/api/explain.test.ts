@@ -16,14 +16,14 @@ const on = (key: string, name: string, rest: b.Path = [], condition?: string, ty
 describe('a signal', () => {
   const shared = sharedApp();
   const verdict = async (name: string | number, flowchart: string, target?: object) => {
-    const { box, settle } = shared();
+    const { box, settle } = shared;
     await settle();
     return (await box.explain.signal(name, { target, flowchart })).flowcharts[0];
   };
-  const newLead = (values = {}) => shared().leads.save(shared().leads.create(values));
+  const newLead = (values = {}) => shared.leads.save(shared.leads.create(values));
 
   it('is explained for every flowchart, as they stood at that point', async () => {
-    const { box, deploy, settle, only } = shared();
+    const { box, deploy, settle, only } = shared;
     await deploy(
       on('big', '@create', [], 'amount > 100 && status == "New"'),
       on('each', '@create'),
@@ -34,7 +34,7 @@ describe('a signal', () => {
     );
     await box.flowcharts.deactivate('off');
     const lead = await box.runAs(7, () => newLead({ amount: '50' }));
-    await shared().leads.update(lead.id, { amount: '500' });
+    await shared.leads.update(lead.id, { amount: '500' });
     await box.flowcharts.activate('off');
     await deploy(on('later', '@create'), on('other', '@create'));
     await settle();
@@ -66,7 +66,7 @@ describe('a signal', () => {
   });
 
   it("tells a process's own write from a rival, and follows the chain", async () => {
-    const { box, deploy, leads, only, settle } = shared();
+    const { box, deploy, leads, only, settle } = shared;
     await deploy(
       on(
         'touch',
@@ -100,7 +100,7 @@ describe('a signal', () => {
   });
 
   it('shows earlier values and payloads, and says where the worker may have seen others', async () => {
-    const { box, deploy, leads } = shared();
+    const { box, deploy, leads } = shared;
     await deploy(
       on('won', '@update', [], 'entity\\attributeFetched("status") == "Hot"'),
       on('asked', '@ask', [], '$signal.payload.urgent && status == "Hot"'),
@@ -120,7 +120,7 @@ describe('a signal', () => {
   });
 
   it('can have gone to a start event that waits for several, or have started an incident', async () => {
-    const { box, deploy } = shared();
+    const { box, deploy } = shared;
     const both = b.start('s', b.signal('@one'), b.signal('@two'), { parallelMultiple: true });
     await deploy(
       b.flowchart('both', 'Lead', [both, b.wait('never')]),
@@ -140,7 +140,7 @@ describe('a signal', () => {
   });
 
   it('that cannot be found is refused, with what to try', async () => {
-    const { explain } = shared().box;
+    const { explain } = shared.box;
     const target = { type: 'Lead', id: 999 };
     await expect(explain.signal('@create', { target })).rejects.toThrow(
       'no signal "@create" on Lead 999',
@@ -194,7 +194,7 @@ it('is for administrators only', async () => {
 describe('a process', () => {
   const shared = sharedApp();
   async function started(key: string, ...paths: b.Path[]) {
-    const { box, deploy, leads, settle } = shared();
+    const { box, deploy, leads, settle } = shared;
     await deploy(b.flowchart(key, 'Lead', ...paths));
     const target = await leads.save(leads.create());
     const { id } = await box.processes.start(key, { target });
@@ -203,7 +203,7 @@ describe('a process', () => {
   }
 
   it('shows each wait with what it is for', async () => {
-    await shared().deploy(b.flowchart('called', 'Lead', [b.start(), b.wait('inner')]));
+    await shared.deploy(b.flowchart('called', 'Lead', [b.start(), b.wait('inner')]));
     const { target, explain } = await started(
       'waits',
       [b.start(), b.parallel('split'), b.wait('signal', 'ok.{$id}')],
@@ -281,7 +281,7 @@ describe('a process', () => {
   });
 
   it('shows the process whose throw started it, an incident, and the attempts of an action', async () => {
-    const { box, deploy, only } = shared();
+    const { box, deploy, only } = shared;
     const fail = () => Promise.reject(new Error('down'));
     box.actions.define('once', { external: true, attempts: 1 }, fail);
     box.actions.define('later', { external: true, backoff: 600_000 }, fail);

@@ -16,7 +16,7 @@ const wait = (id: string, name = id) => b.wait(id, `${name}.{$id}`);
 const heard = (name: string) => b.signal(`${name}.{$id}`);
 
 async function running(path: b.Path, ...others: b.Path[]) {
-  const { box, leads, settle } = shared();
+  const { box, leads, settle } = shared;
   const key = `f${++serial}`;
   const deploy = (first: b.Path, ...rest: b.Path[]) =>
     box.flowcharts.deploy(b.flowchart(key, 'Lead', [b.start(), ...first], ...rest));
@@ -92,7 +92,7 @@ describe('in a multi-instance activity', () => {
     const { after, box, lead } = await running([until]);
     await after({ action: 'setVariables', element: 'r', variables: { item: 9 } });
     await box.messages.send('m', { target: lead });
-    await shared().settle();
+    await shared.settle();
     const { variables } = await after();
     expect([variables.all, variables.item]).toEqual([[9], undefined]);
   });
@@ -100,7 +100,7 @@ describe('in a multi-instance activity', () => {
 
 describe('in a called flowchart', () => {
   const calling = async () => {
-    await shared().deploy(
+    await shared.deploy(
       b.flowchart('called', 'Lead', [
         b.start(),
         wait('a', 'inner'),
@@ -191,7 +191,7 @@ it('fires a join whose missing branch the new version lacks', async () => {
 });
 
 it('does not make a process miss a signal that came during an external action', async () => {
-  const { box, leads, deploy, settle, only } = shared();
+  const { box, leads, deploy, settle, only } = shared;
   let finish: (() => void) | undefined;
   box.actions.define(
     'slow',
@@ -270,7 +270,7 @@ it('does not reactivate a process whose start is still on its way, which would r
 });
 
 it('loses and doubles no step when repairs race a busy worker', async () => {
-  const { box, leads, deploy, settle } = shared();
+  const { box, leads, deploy, settle } = shared;
   const version = (last: string) =>
     b.flowchart(
       'busy',

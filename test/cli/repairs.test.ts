@@ -10,7 +10,7 @@ const shared = sharedApp();
 // The commands run in this process, on the test's data source: a child would take a second for each.
 vi.mock('../../cli/config.js', async (original) => ({
   ...(await original<object>()),
-  requireConfig: () => Promise.resolve({ dataSource: shared().dataSource, redis: shared().redis }),
+  requireConfig: () => Promise.resolve({ dataSource: shared.dataSource, redis: shared.redis }),
 }));
 
 const { console } = globalThis;
@@ -27,7 +27,7 @@ async function signalbox(...args: string[]) {
     .finally(() => spies.forEach((spy) => spy.mockRestore()));
   const code = process.exitCode;
   process.exitCode = 0;
-  await shared().settle();
+  await shared.settle();
   return { code, ...output };
 }
 
@@ -39,7 +39,7 @@ async function succeed(...args: string[]) {
 const json = async (...args: string[]) => JSON.parse(await succeed(...args, '--json'));
 
 async function started(key: string, ...path: b.Path) {
-  const { deploy, leads } = shared();
+  const { deploy, leads } = shared;
   await deploy(b.flowchart(key, 'Lead', [b.start(), ...path]));
   const target = `Lead:${(await leads.save({})).id}`;
   const { id } = await json('processes', 'start', key, '--target', target);
@@ -69,7 +69,7 @@ it('makes every repair, and shows who did', async () => {
   await repair('retry');
   await succeed('processes', 'skip', '--incident');
   await repair('start-at', '--element', 'a');
-  await shared().deploy(b.flowchart('all', 'Lead', [b.start(), ...path('new')]));
+  await shared.deploy(b.flowchart('all', 'Lead', [b.start(), ...path('new')]));
   await repair('migrate', '--to', '2', '--map', 'old=new', '--map', 'a=a');
 
   expect(await json('processes', '--flowchart-version', '2')).toMatchObject([
@@ -85,7 +85,7 @@ it('makes every repair, and shows who did', async () => {
 });
 
 it('repairs what a filter selects, with a dry run, progress, and a failing exit code for refusals', async () => {
-  const { deploy, leads, box, settle } = shared();
+  const { deploy, leads, box, settle } = shared;
   const start = b.start('s', b.signal('@create'), { 'sb:condition': 'name == "many"' });
   await deploy(b.flowchart('many', 'Lead', [start, b.wait('a', 'a.{$status}'), b.wait('b')]));
   await leads.insert(
@@ -149,5 +149,13 @@ it('deploys and broadcasts with JSON, explains the signal, and erases its record
   expect(await json('explain', 'signal', position)).toMatchObject({ name: '@review' });
 
   expect(await succeed('erase', target)).toBe(`Erased 1 process and 2 log entries of ${target}.\n`);
-  await expect(shared().box.processes.get(id)).rejects.toMatchObject({ code: 'unknown-process' });
+  await expect(shared.box.processes.get(id)).rejects.toMatchObject({ code: 'unknown-process' });
+});
+
+it('warns of a flowchart that is not there, beside the empty list', async () => {
+  expect(await signalbox('processes', '--flowchart', 'unheard-of')).toEqual({
+    code: 0,
+    stdout: 'There are no such processes.\n',
+    stderr: expect.stringContaining('There is no flowchart "unheard-of".'),
+  });
 });

@@ -4,7 +4,7 @@ import { DataSource } from 'typeorm';
 import { expect, it } from 'vitest';
 import { Signalbox, type ActionContext } from '../../index.js';
 import { Action, SignalboxModule } from '../../nestjs/index.js';
-import { sharedApp } from '../orm/fixture.js';
+import { sharedApp } from '../support/shared-app.js';
 import { Lead } from '../support/entities.js';
 import { calling, createNest, fileOf, moduleOf, redis, typeOrm } from './nest.js';
 

@@ -9,7 +9,7 @@ import { Signalbox } from '../../index.js';
 import { Action, SignalboxModule } from '../../nestjs/index.js';
 import { createStudio } from '../../studio/index.js';
 import { scratchFolder, writeFiles } from '../cli/scratch.js';
-import { sharedApp } from '../orm/fixture.js';
+import { sharedApp } from '../support/shared-app.js';
 import { Lead } from '../support/entities.js';
 import { admin, authenticate, clientOf } from '../support/studio.js';
 import { calling, createNest, fileOf, moduleOf, ormOptions, redis, typeOrm } from './nest.js';

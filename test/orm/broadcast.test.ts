@@ -4,7 +4,8 @@ import { createApp } from '../support/app.js';
 import { end, flowchart, script, signal, start, wait } from '../support/bpmn.js';
 import { Account, entities, Lead } from '../support/entities.js';
 import { openTransaction } from '../support/waiting.js';
-import { created, freshKey, schema, sharedApp, signalsOf } from './fixture.js';
+import { sharedApp } from '../support/shared-app.js';
+import { created, freshKey, schema, signalsOf } from './fixture.js';
 
 const Bin = schema('Bin', {
   type: { type: 'text' },

@@ -1,21 +1,6 @@
-import { afterAll, beforeAll } from 'vitest';
 import { EntitySchema, type EntitySchemaOptions, type ObjectLiteral } from 'typeorm';
-import { createApp, type App, type AppOptions } from '../support/app.js';
+import type { App } from '../support/app.js';
 import { end, flowchart, script, start } from '../support/bpmn.js';
-
-/** One application for a whole file or `describe`. Its fields are there once the tests run. */
-export function sharedApp(options: AppOptions): App {
-  const undos: (() => Promise<void>)[] = [];
-  const app = {} as App;
-  beforeAll(async () => {
-    const made = await createApp({ ...options, cleanup: (undo) => undos.unshift(undo) });
-    Object.defineProperties(app, Object.getOwnPropertyDescriptors(made));
-  });
-  afterAll(async () => {
-    for (const undo of undos) await undo();
-  });
-  return app;
-}
 
 type Options = EntitySchemaOptions<ObjectLiteral>;
 

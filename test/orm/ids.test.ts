@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { sharedApp } from '../support/shared-app.js';
 import { end, flowchart, script, signal, start, wait } from '../support/bpmn.js';
 import {
   created,
@@ -9,7 +10,6 @@ import {
   related,
   runScript,
   schema,
-  sharedApp,
   signalsOf,
   updated,
 } from './fixture.js';

@@ -5,7 +5,8 @@ import { createApp, createDatabase, type App } from '../support/app.js';
 import { end, flowchart, script, service, signal, start } from '../support/bpmn.js';
 import { entities } from '../support/entities.js';
 import { eventually, openTransaction } from '../support/waiting.js';
-import { created, deleted, schema, sharedApp, signalsOf, updated } from './fixture.js';
+import { sharedApp } from '../support/shared-app.js';
+import { created, deleted, schema, signalsOf, updated } from './fixture.js';
 
 async function connect(
   { dataSource, redis }: Pick<App, 'dataSource' | 'redis'>,

@@ -20,17 +20,9 @@ import {
   type UpdateEvent,
 } from 'typeorm';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { sharedApp } from '../support/shared-app.js';
 import { end, flowchart, script, service, signal, start } from '../support/bpmn.js';
-import {
-  created,
-  deleted,
-  freshKey,
-  related,
-  runScript,
-  sharedApp,
-  signalsOf,
-  updated,
-} from './fixture.js';
+import { created, deleted, freshKey, related, runScript, signalsOf, updated } from './fixture.js';
 
 class Shouting extends DefaultNamingStrategy {
   override columnName(property: string, custom: string | undefined, prefixes: string[]) {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { sharedApp } from '../support/shared-app.js';
 import { createApp } from '../support/app.js';
 import { end, flowchart, script, signal, start } from '../support/bpmn.js';
 import { catchUp } from '../support/waiting.js';
@@ -10,7 +11,6 @@ import {
   left,
   runScript,
   schema,
-  sharedApp,
   signalsOf,
   updated,
 } from './fixture.js';

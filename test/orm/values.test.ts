@@ -1,7 +1,8 @@
 import type { EntitySchemaColumnOptions, ObjectLiteral } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { end, flowchart, script, service, signal, start, throwEvent } from '../support/bpmn.js';
-import { runScript, schema, sharedApp, signalsOf } from './fixture.js';
+import { sharedApp } from '../support/shared-app.js';
+import { runScript, schema, signalsOf } from './fixture.js';
 
 const cents = {
   to: (value: { euros: number } | null | undefined) => value && value.euros * 100,

@@ -14,6 +14,7 @@ import {
   type EntityManager,
 } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
+import { sharedApp } from '../support/shared-app.js';
 import {
   created,
   deleted,
@@ -22,7 +23,6 @@ import {
   related,
   restored,
   schema,
-  sharedApp,
   signalsOf,
   unrelated,
   updated,

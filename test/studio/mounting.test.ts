@@ -6,7 +6,7 @@ import express from 'express';
 import Fastify from 'fastify';
 import { expect, it, onTestFinished } from 'vitest';
 import { createStudio, type Studio } from '../../studio/index.js';
-import { sharedApp } from '../orm/fixture.js';
+import { sharedApp } from '../support/shared-app.js';
 import { admin, authenticate, clientOf, listen } from '../support/studio.js';
 
 const app = sharedApp({ worker: false });

@@ -1,15 +1,16 @@
 import { afterAll, beforeAll } from 'vitest';
 import { createApp, type App, type AppOptions } from './app.js';
 
-/** One application for all tests of a file or a suite. */
-export function sharedApp(options: AppOptions = {}): () => App {
-  const cleanups: (() => Promise<void>)[] = [];
-  let app: App;
+/** One application for a whole file or `describe`. Its fields are there once the tests run. */
+export function sharedApp(options: AppOptions = {}): App {
+  const undos: (() => Promise<void>)[] = [];
+  const app = {} as App;
   beforeAll(async () => {
-    app = await createApp({ ...options, cleanup: (undo) => void cleanups.unshift(undo) });
+    const made = await createApp({ ...options, cleanup: (undo) => undos.unshift(undo) });
+    Object.defineProperties(app, Object.getOwnPropertyDescriptors(made));
   });
   afterAll(async () => {
-    for (const undo of cleanups) await undo();
+    for (const undo of undos) await undo();
   });
-  return () => app;
+  return app;
 }

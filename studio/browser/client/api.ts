@@ -6,7 +6,7 @@ export type Answer<R extends Route> = Json<Output<R>>;
 export type Problem = Answer<'POST /flowcharts/check'>['problems'][number];
 export type Target = NonNullable<Answer<'GET /processes/:id'>['target']>;
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(
     readonly code: string,
     message: string,

@@ -109,7 +109,7 @@ function Fields({
   );
 }
 
-export function Refused({
+function Refused({
   of: refused,
 }: {
   of: Answer<'POST /processes/repair'>['refused'];
