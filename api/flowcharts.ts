@@ -63,10 +63,10 @@ export const deployOptions = z.strictObject({
   basedOn: z.record(text, z.int32()).optional(),
 });
 
-const source = z.union(
-  [z.string(), z.instanceof(Uint8Array)],
-  'expected BPMN XML, as text or bytes',
-);
+const source = z.union([z.string(), z.instanceof(Uint8Array)], {
+  error: ({ input }) =>
+    `expected BPMN XML, as text or bytes${input instanceof Promise ? '. This is a promise: await it' : ''}`,
+});
 const INFO = sql`f.key, v.name, v.number AS version, v.target_type AS "targetType", f.active, v.deployed_at AS "deployedAt"`;
 
 export class Flowcharts {

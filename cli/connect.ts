@@ -37,10 +37,11 @@ async function probe(dataSource: DataSource): Promise<void> {
     await client.end();
   } catch (cause) {
     const place = client ? ` at ${client.host}:${client.port}` : '';
-    throw notOpened(
-      `${place}: ${messageOf(cause)}. Check the data source's settings, and that PostgreSQL is up.`,
-      cause,
-    );
+    const isBlank = Object.values(config).every((value) => value === undefined || value === '');
+    const advice = isBlank
+      ? 'The data source has no url, host or database. If they come from the environment, set it in this terminal.'
+      : "Check the data source's settings, and that PostgreSQL is up.";
+    throw notOpened(`${place}: ${messageOf(cause)}. ${advice}`, cause);
   }
 }
 

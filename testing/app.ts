@@ -33,7 +33,6 @@ export class TestApp {
   /** Replaces an action with a handler, with a result, or with an error to throw. */
   stub<Target = ObjectLiteral>(name: string, answer?: ActionHandler<Target>): Stub<Target>;
   // Apart, because a function is an object too, and its parameter would lose its type.
-  // eslint-disable-next-line @typescript-eslint/unified-signatures
   stub<Target = ObjectLiteral>(name: string, answer: object): Stub<Target>;
   stub<Target>(name: string, answer?: ActionHandler<Target> | object): Stub<Target> {
     return this.stubs.add(name, answer);
@@ -69,9 +68,9 @@ export class TestApp {
 
   private async inspect(info: ProcessInfo): Promise<TestProcess> {
     const history = await this.box.processes.history(info.id);
-    const { waits } = await this.box.explain.process(info.id);
+    const { waits, joins } = await this.box.explain.process(info.id);
     const called = history.flatMap(({ flowchart }) => flowchart ?? []);
-    return new TestProcess(info, history, waits, await this.flowchartsOf(info, called));
+    return new TestProcess(info, history, waits, joins, await this.flowchartsOf(info, called));
   }
 
   private flowchartsOf(info: ProcessInfo, called: readonly string[]): Promise<Flowchart[]> {

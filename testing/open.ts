@@ -41,7 +41,12 @@ export async function openApp(
   const { now, migrations, real } = parse(appOptions, options, 'the options of open()');
   const undo: (() => Promise<void>)[] = [];
   const undoAll = async (): Promise<void> => {
-    await undo.pop()?.().finally(undoAll);
+    const last = undo.pop();
+    try {
+      await last?.();
+    } finally {
+      if (last) await undoAll();
+    }
   };
   try {
     const database = await createDatabase(servers.databaseUrl);

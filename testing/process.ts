@@ -1,5 +1,6 @@
 import { AssertionError } from 'node:assert';
 import { isDeepStrictEqual } from 'node:util';
+import type { JoinInfo } from '../api/explain/joins.js';
 import type { WaitInfo } from '../api/explain/waits.js';
 import type { HistoryInfo, ProcessInfo } from '../api/processes.js';
 import { SignalboxError, suggest } from '../errors.js';
@@ -25,6 +26,7 @@ export class TestProcess {
     private readonly info: ProcessInfo,
     readonly history: readonly HistoryInfo[],
     readonly waits: readonly WaitInfo[],
+    readonly joins: readonly JoinInfo[],
     /** Its own flowchart, and those that it has called. */
     private readonly flowcharts: readonly Flowchart[],
   ) {
@@ -52,10 +54,11 @@ export class TestProcess {
     return this.check(!this.known(ids).some((id) => reached.has(id)), `avoid ${list(ids)}`);
   }
 
-  /** It waits at these elements and no others. Boundary events and event sub-processes need not be named. */
+  /** It waits at these elements and no others. Joins, boundary events and event sub-processes need not be named. */
   expectWaitingAt(...ids: [string, ...string[]]): this {
+    const places = [...this.waits, ...this.joins].map(({ elementId }) => elementId);
     const holds =
-      this.known(ids).every((id) => this.waits.some(({ elementId }) => elementId === id)) &&
+      this.known(ids).every((id) => places.includes(id)) &&
       this.waits.every((wait) => ids.includes(wait.elementId) || this.isOnTheSide(wait));
     return this.check(holds && this.incidents.length === 0, `wait at ${list(ids)}`);
   }
@@ -109,6 +112,10 @@ export class TestProcess {
       `status    ${status}${reason === null ? '' : `: ${reason}`}`,
       `path      ${list(this.path, ' → ')}`,
       `waits     ${list(waits, '; ')}`,
+      ...this.joins.map(
+        ({ elementId, missing }) =>
+          `join      ${elementId} lacks ${list(missing.map(({ from }) => from))}`,
+      ),
       ...this.incidents.map(({ code, message }) => `incident  ${code}: ${message}`),
     ];
     throw new AssertionError({ message: lines.join('\n  '), operator: 'fail' });

@@ -59,9 +59,11 @@ export class Stubs {
     if (stub) return stub;
     if (!external || this.real.includes(name)) return handler;
     return () => {
+      const stubbed =
+        this.handlers.size > 0 ? ` Stubbed so far: ${[...this.handlers.keys()].join(', ')}.` : '';
       throw new Uncatchable(
         'not-stubbed',
-        `The action "${name}" reaches outside the database. Call app.stub('${name}'), or name it in the option "real" of open().`,
+        `The action "${name}" reaches outside the database. Call app.stub('${name}'), or name it in the option "real" of open().${stubbed}`,
       );
     };
   }

@@ -1,11 +1,12 @@
 import type { ProcessFilter } from '../../api/process-filter.js';
 import type { HistoryInfo, ProcessInfo } from '../../api/processes.js';
 import type { TargetInput } from '../../api/targets.js';
+import { suggest } from '../../errors.js';
 import { formatTarget } from '../arguments.js';
 import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
 import { section, time } from '../layout.js';
-import { columns, count, print, printJson } from '../output.js';
+import { columns, count, print, printAside, printJson } from '../output.js';
 
 export interface ListFlags extends ProcessFilter {
   readonly json?: boolean;
@@ -19,7 +20,13 @@ export interface StartFlags {
 }
 
 export async function list(choice: ConfigChoice, { json, ...filter }: ListFlags): Promise<void> {
-  const found = await withBox(await requireConfig(choice), (box) => box.processes.list(filter));
+  const found = await withBox(await requireConfig(choice), async (box) => {
+    const { flowchart } = filter;
+    const keys = (await box.flowcharts.list()).map(({ key }) => key);
+    if (flowchart !== undefined && !keys.includes(flowchart))
+      printAside(`warning: There is no flowchart "${flowchart}". ${suggest(flowchart, keys)}`);
+    return box.processes.list(filter);
+  });
   if (json) printJson(JSON.stringify(found));
   else if (found.length === 0) print('There are no such processes.');
   else for (const line of table(found)) print(line);

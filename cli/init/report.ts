@@ -63,7 +63,7 @@ export function printReport(report: Report): void {
     'Next:',
     ...commands.slice(0, 2),
     '',
-    `Then create one ${entity}, in your application or with SQL, and in another terminal:`,
+    `Once it says "Worker ready", create one ${entity}, in your application or with SQL. Then, in another terminal:`,
     ...commands.slice(2),
   );
   for (const warning of warnings) printAside('', `warning: ${warning}`);

@@ -59,7 +59,7 @@ export type Placeholders<Row, Given> = Given extends string
       : unknown;
 
 /** Each attribute as its name in Formula: `lead.account.name` is the text "account.name". */
-export type Paths<Row> =
+type Paths<Row> =
   IsOpen<Row> extends true
     ? Readonly<Record<string, string>>
     : {
@@ -71,7 +71,7 @@ export type Paths<Row> =
 /** Formula, or FEEL after a `=`. The compiler checks the names that a function takes from its argument. */
 export type Code<Row> = string | ((target: Paths<Row>) => string);
 
-export interface Computed<Row> {
+interface Computed<Row> {
   readonly $formula: Code<Row>;
 }
 
@@ -107,6 +107,9 @@ export type ValuesOf<Row, Target> =
       >;
 
 /** A generic argument is not checked for keys that its type lacks. This does. */
-export type Only<Allowed, Given> = Readonly<
-  Record<Exclude<keyof Given, Allowed extends unknown ? keyof Allowed : never>, never>
->;
+export type Only<Allowed, Given> = {
+  readonly [Key in Exclude<keyof Given, Allowed extends unknown ? keyof Allowed : never>]: Record<
+    `There is no ${Key & string} here`,
+    never
+  >;
+};

@@ -164,6 +164,13 @@ describe('signalbox', () => {
       config('module.exports = { dataSource };'),
       'The database could not be opened',
     ],
+    [
+      'a data source whose variable is not set',
+      ['migrate'],
+      config(`process.env.PGHOST = __dirname;
+        module.exports = { dataSource: new DataSource({ type: 'postgres', url: process.env.UNSET }) };`),
+      'has no url, host or database',
+    ],
   ])('explains %s in one line', async (_, args, files, text) => {
     const { code, stdout, stderr } = await signalbox(args, folderWith(files));
     expect(stderr).toMatch(/^error: .*\n$/);

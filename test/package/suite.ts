@@ -31,10 +31,12 @@ const DEPLOY_BUILT = `
 import { Signalbox } from 'signalbox';
 import { bigDeal } from './big-deal.js';
 import { dataSource } from './data-source.js';
+import { fulfil } from './fulfil.js';
 import { Lead } from './lead.js';
 
 void Signalbox.connect({ dataSource }).then(async (box) => {
-  await box.flowcharts.deploy(await bigDeal.toXml());
+  for (const one of [bigDeal, fulfil])
+    for (const { warnings } of await box.flowcharts.deploy(await one.toXml())) warnings.forEach((x) => console.log(x));
   await box.startWorker();
   const { id } = await dataSource.getRepository(Lead).save({ name: 'Big', amount: 5000 });
   await box.settled();
@@ -83,7 +85,7 @@ export function installed({ type, typeorm, packages }: Setting): Folder {
     await followTutorial(folder);
   });
 
-  it("compiles and runs the builder's example", async () => {
+  it("compiles and runs the builder's examples", async () => {
     writeFiles(folder.path, { ...filesOf('builder'), 'src/deploy-built.ts': DEPLOY_BUILT });
     expect(await folder.sh('npx --no tsc && node dist/deploy-built.js')).toBe('Won\n');
   });

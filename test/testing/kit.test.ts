@@ -187,6 +187,21 @@ it('fails an assertion that does not hold, and says where the process stands', a
   await expect(app.process('review')).rejects.toThrow('there are 2');
 });
 
+it('shows a token that waits at a join, and the branch that it lacks', async () => {
+  const { app, lead } = await open([
+    b.flowchart(
+      'f',
+      'Lead',
+      [created, b.parallel('split'), b.task('quick'), b.parallel('join')],
+      ['split', b.userTask('slow'), 'join'],
+    ),
+  ]);
+  const process = await app.process('f', await lead());
+  process.expectWaitingAt('slow').expectWaitingAt('slow', 'join');
+  expect(() => process.expectWaitingAt('join')).toThrow(/join +join lacks slow/);
+  await expect(app.box.flowcharts.deploy(Promise.resolve(''))).rejects.toThrow('await it');
+});
+
 it('lists the elements that no app of the stack reached, closed ones included', async () => {
   const own = await startTestStack({ databaseUrl: inject('databaseUrl') });
   onTestFinished(() => own.stop());
