@@ -2,6 +2,7 @@ import { checkCalls } from './check/calls.js';
 import { checkEvents } from './check/events.js';
 import { checkLiveness } from './check/liveness.js';
 import { NameCheck, type Catalog } from './check/names.js';
+import { checkResolutions } from './check/resolutions.js';
 import { checkSettings } from './check/settings.js';
 import { checkProcessStarts } from './check/starts.js';
 import { checkStructure } from './check/structure.js';
@@ -53,6 +54,7 @@ function check(text: string, catalog: Catalog | undefined): CheckedFile {
     checkProcessStarts(flowchart, problems);
     checkEvents(flowchart, problems);
     checkSettings(flowchart, problems);
+    checkResolutions(flowchart, problems);
     new NameCheck(problems, catalog).flowchart(flowchart);
     if (flowchart.executable) continue;
     const runs = executable.length === 0;

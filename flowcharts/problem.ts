@@ -1,4 +1,5 @@
 import type { Place } from './model.js';
+import { explainMark } from './todo-marks.js';
 
 /** Something wrong with a file. An error stops its deployment; a warning does not. */
 export interface Problem {
@@ -29,7 +30,7 @@ export class Problems {
       elementId: id || null,
       elementName: name || null,
       line,
-      message,
+      message: explainMark(message),
     });
   }
 }

@@ -4,7 +4,6 @@ import { codeOf, messageOf, SignalboxError } from '../../errors.js';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { importEspoCrm, type Imported } from '../../flowcharts/espocrm/import.js';
 import type { Note } from '../../flowcharts/espocrm/notes.js';
-import { explainMark } from '../../flowcharts/espocrm/site.js';
 import { label } from '../../flowcharts/problem.js';
 import { findConfig, type ConfigChoice } from '../config.js';
 import { describeProblems, hasErrors, summary, type FlowchartFile } from '../flowchart-files.js';
@@ -29,9 +28,7 @@ export async function importFlowcharts(
   const results = flowcharts.map((flowchart): Result => {
     const bytes = Buffer.from(flowchart.xml);
     const file = join(flags.out, `${flowchart.key}.bpmn`);
-    const checked = checkFile(bytes, catalog);
-    const problems = checked.problems.map((one) => ({ ...one, message: explainMark(one.message) }));
-    return { ...flowchart, file, bytes, ...checked, problems };
+    return { ...flowchart, file, bytes, ...checkFile(bytes, catalog) };
   });
   write(results, flags);
   if (flags.json) {

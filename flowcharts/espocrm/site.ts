@@ -1,4 +1,5 @@
 import { quote } from '../rules/values.js';
+import { TODO_TEXT, todoCall } from '../todo-marks.js';
 import { Lost, type Settings } from './settings.js';
 import { forXml } from './text.js';
 
@@ -28,18 +29,6 @@ export interface Surroundings {
   declare(tag: string, name: string): string;
 }
 
-/** Formula has no such function, so the checker refuses the file until it is replaced. */
-const TODO = (what: string): string => `TODO(${quote(what.replaceAll('{$', '{ $'))})`;
-
-/** The same for a setting that is text: a broken placeholder. */
-const TODO_TEXT = '{$ TODO}';
-
-/** The checker takes these marks for slips, and would suggest a function or an attribute. */
-export const explainMark = (message: string): string =>
-  /no function "TODO"|"\{\$ TODO\}"|^sb:todo /.test(message)
-    ? 'A TODO marks what was not carried over. The documentation beside it says what to do.'
-    : message;
-
 /** The element that is being translated, or a part of it. It collects the remarks. */
 export class Site {
   constructor(
@@ -64,7 +53,7 @@ export class Site {
   /** Gives the Formula that must take the place of what is lost. */
   lose(what: string, advice: string): string {
     this.add('lost', what, advice);
-    return TODO(what);
+    return todoCall(quote(what.replaceAll('{$', '{ $')));
   }
 
   /** For a loss that has no setting in which to stand. */

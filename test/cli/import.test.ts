@@ -79,6 +79,8 @@ describe('the command', () => {
       expect.stringMatching(/^1 error and 0 warnings in 2 files\./),
       '',
     ]);
+    const checked = await signalbox(['check', 'a/b/service.bpmn'], { cwd });
+    expect(checked).toMatchObject({ code: 1, stdout: expect.stringContaining('A TODO marks') });
   });
 
   it('overwrites nothing without --force, and never through a link', async () => {

@@ -82,6 +82,8 @@ const alone = (node: Element) => lead([start(), node, end()]);
 const onTask = (...events: Element[]) =>
   lead([start(), userTask('t'), end()], ...events.map((one) => [one]));
 const handler = (...paths: Path[]) => subProcess('h', paths, { triggeredByEvent: true });
+const approval = (id: string) =>
+  userTask(id, { 'sb:taskType': 'approve', 'sb:resultVariable': 'vote' });
 const extension = (inner: string) => `<extensionElements>${inner}</extensionElements>`;
 const multi = (attributes: Record<string, string>, inner = '') =>
   xml('multiInstanceLoopCharacteristics', attributes, inner);
@@ -854,6 +856,16 @@ const WARNINGS: Case[] = [
     `Did you mean "${meant}"?`,
     lead([start(), when(`=${source}`), end()]),
   ]),
+  ...[
+    "$task.resolution == 'Aproved'",
+    '$vote.resolution != "approved"',
+    '=task.resolution = "Aproved"',
+  ].map((source): Case => [
+    `a misspelt resolution in ${source}`,
+    'unlikely-resolution x_end',
+    'Did you mean "Approved"?',
+    lead([start(), approval('x'), when(source), end()]),
+  ]),
   ['a script that only compares', 'not-run x', 'write "="', alone(script('x', "status == 'Won';"))],
   [
     'a comparison in a branch before the result',
@@ -898,6 +910,28 @@ describe.each([
 });
 
 const VALID: [name: string, source: string][] = [
+  [
+    'the resolutions of any of its user tasks, and those of other variables',
+    lead([
+      start(),
+      approval('a'),
+      userTask('b'),
+      when(
+        "$task.resolution == 'Failed' || $vote.resolution == 'Rejected' || $screen.resolution == '4K'",
+      ),
+      end(),
+    ]),
+  ],
+  [
+    'a resolution that a called flowchart may return',
+    lead([
+      start(),
+      approval('a'),
+      call('c', 'other', { 'sb:return': 'task' }),
+      when("$task.resolution == 'Signed'"),
+      end(),
+    ]),
+  ],
   [
     'a comparison as a result',
     alone(script('x', "status == 'Won';", { 'sb:resultVariable': 'r' })),
