@@ -1,6 +1,7 @@
 import { Context } from '../../api/context.js';
 import { Courier } from '../../engine/courier.js';
 import type { Engine } from '../../engine/engine.js';
+import { namesMadeBy, SCHEMA_VERSION } from '../../engine/schema/migrate.js';
 import { Tally } from '../../engine/tally.js';
 import { VersionCache } from '../../engine/versions.js';
 import { ORIGIN_SETTING } from '../../orm/capture/triggers.js';
@@ -94,8 +95,10 @@ async function furnish(
   drafts: readonly string[],
 ): Promise<void> {
   const real = (table: string): Fragment => identifier(schema, table);
+  // The application may keep tables of its own in this schema.
   const tables = await host.query<{ name: string }>(sql`
-    SELECT tablename AS name FROM pg_tables WHERE schemaname = ${schema}`);
+    SELECT tablename AS name FROM pg_tables
+    WHERE schemaname = ${schema} AND tablename = ANY(${namesMadeBy(SCHEMA_VERSION)}::text[])`);
   const create = tables.map(
     ({ name }) =>
       sql`CREATE TEMPORARY TABLE ${identifier(name)} (LIKE ${real(name)} INCLUDING DEFAULTS INCLUDING IDENTITY INCLUDING INDEXES)`,

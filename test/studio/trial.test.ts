@@ -212,3 +212,12 @@ it("reaches an application's table that has the name of one of Signalbox's", asy
   const { writes } = await (await serveStudio(app)).ok('POST /trials', { xml });
   expect(writes).toMatchObject([{ action: 'create', target: { type: 'Task', id: 1 } }]);
 });
+
+it("leaves alone an application's table in Signalbox's schema", async () => {
+  const { app, trial } = await setUp();
+  await app.dataSource.query('CREATE TABLE signalbox.own ()');
+  const open = await openTransaction(app);
+  await open.manager.query('LOCK signalbox.own');
+  const result = await trial(flowchart('draft', 'Lead', [start(), end()])).finally(open.rollback);
+  expect(result.process).toMatchObject({ status: 'ended' });
+});
