@@ -51,6 +51,10 @@ export interface WorkerOptions {
 const has = (value: unknown, ...methods: string[]): boolean =>
   typeof value === 'object' && value !== null && methods.every((method) => method in value);
 
+/** @internal By its shape, since the application may hold another copy of TypeORM. */
+export const isDataSource = (value: unknown): value is DataSource =>
+  has(value, 'createQueryRunner', 'options');
+
 const names = z.array(text).optional();
 const positive = z.int32().min(1);
 
@@ -65,7 +69,7 @@ const age = z
 
 export const signalboxOptions = z.strictObject({
   dataSource: z
-    .custom<DataSource>((value) => has(value, 'createQueryRunner', 'options'), {
+    .custom<DataSource>(isDataSource, {
       error: "expected TypeORM's DataSource",
       abort: true,
     })

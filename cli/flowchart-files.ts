@@ -107,3 +107,17 @@ export function summary(files: readonly FlowchartFile[]): string {
       : `${count(errors, 'error')} and ${count(problems.length - errors, 'warning')}`;
   return `${found} in ${count(files.length, 'file')}`;
 }
+
+/** The summary of a check that may have had no config. */
+export const conclusion = (files: readonly FlowchartFile[], hasConfig: boolean): string =>
+  `${summary(files)}.${hasConfig ? '' : ' Without a config, entity and attribute names are not checked.'}`;
+
+/** A file's problems as `--json` prints them. */
+export const problemsForJson = ({ problems }: FlowchartFile): object[] =>
+  problems.map(({ severity, code, elementId, line, message }) => ({
+    severity,
+    code,
+    elementId,
+    line,
+    message,
+  }));

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { Signalbox } from '../api/signalbox.js';
 import { messageOf } from '../errors.js';
-import { sharedKey } from './deploy-files.js';
+import { deployFile, sharedKey } from './deploy-files.js';
 import { checkContent, hasErrors, unreadable, type FlowchartFile } from './flowchart-files.js';
 import type { WatchEvent } from './watch-events.js';
 import { isSame, readFiles, type Reading } from './watch-files.js';
@@ -87,7 +87,7 @@ export class Redeployer {
       return true;
     }
     try {
-      const deployments = await this.box.flowcharts.deploy(checked.bytes, { file });
+      const deployments = await deployFile(this.box, checked);
       const dropped = watched.deployed.filter((key) => !keys.includes(key));
       watched.isDue = false;
       watched.deployed = keys;

@@ -1,10 +1,9 @@
-import type { Deployment } from '../api/flowcharts.js';
-import { describeDeployment } from './deploy-files.js';
+import { describeDeployment, type FileDeployment } from './deploy-files.js';
 import { describeProblems, type FlowchartFile } from './flowchart-files.js';
 import { print, printAside, printError, printJson } from './output.js';
 
 export type WatchEvent =
-  | { event: 'deployed'; checked: FlowchartFile; deployments: readonly Deployment[] }
+  | { event: 'deployed'; checked: FlowchartFile; deployments: readonly FileDeployment[] }
   | { event: 'refused'; checked: FlowchartFile }
   /** Without a file, the watching itself failed. */
   | { event: 'failed'; file: string | null; message: string }
@@ -20,7 +19,7 @@ export function printEvent(happened: WatchEvent): void {
     case 'deployed': {
       const { checked, deployments } = happened;
       printAside(...describeProblems(checked));
-      print(...deployments.map((one) => describeDeployment({ file: checked.file, ...one })));
+      print(...deployments.map(describeDeployment));
       return;
     }
     case 'refused':
@@ -53,5 +52,5 @@ function linesOf(happened: WatchEvent): object[] {
   const { file, problems } = checked;
   return event === 'refused'
     ? [{ event, file, problems }]
-    : happened.deployments.map((deployment) => ({ event, file, ...deployment }));
+    : happened.deployments.map((deployment) => ({ event, ...deployment }));
 }

@@ -1,7 +1,7 @@
 import { codeOf } from '../errors.js';
 import { currentActor, type Actor } from '../orm/capture/actor.js';
 import { currentTrace } from '../orm/capture/trace.js';
-import { type Database } from '../orm/database.js';
+import type { Database } from '../orm/database.js';
 import { insert, sql } from '../orm/sql.js';
 import type { OutboxItem } from './items.js';
 

@@ -3,7 +3,7 @@ import { createPostgresBackend, Queue, Worker, type JobsOptions, type WorkerOpti
 import type { RedisOptions } from 'ioredis';
 import type { DataSource } from 'typeorm';
 import { codeOf } from '../errors.js';
-import { type Database } from '../orm/database.js';
+import type { Database } from '../orm/database.js';
 import { sql } from '../orm/sql.js';
 import type { Trouble } from './log.js';
 import { connectRedis, type RedisClient, type RedisSetting } from './redis.js';

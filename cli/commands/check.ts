@@ -1,9 +1,10 @@
 import { findConfig, type ConfigChoice } from '../config.js';
 import {
   checkPaths,
+  conclusion,
   describeProblems,
   hasErrors,
-  summary,
+  problemsForJson,
   type FlowchartFile,
 } from '../flowchart-files.js';
 import { print, printJson } from '../output.js';
@@ -22,23 +23,16 @@ export async function check(
     return;
   }
   for (const line of files.flatMap(describeProblems)) print(line);
-  const note = config ? '' : ' Without a config, entity and attribute names are not checked.';
-  print(`${summary(files)}.${note}`);
+  print(conclusion(files, config !== undefined));
 }
 
-const report = ({ file, text, flowcharts, problems }: FlowchartFile): object => ({
-  file,
-  readable: text !== undefined,
-  processes: flowcharts.map(({ id, elements, flowCount }) => ({
+const report = (checked: FlowchartFile): object => ({
+  file: checked.file,
+  readable: checked.text !== undefined,
+  processes: checked.flowcharts.map(({ id, elements, flowCount }) => ({
     id,
     nodes: elements.size,
     flows: flowCount,
   })),
-  problems: problems.map(({ severity, code, elementId, line, message }) => ({
-    severity,
-    code,
-    elementId,
-    line,
-    message,
-  })),
+  problems: problemsForJson(checked),
 });

@@ -6,7 +6,13 @@ import { importEspoCrm, type Imported } from '../../flowcharts/espocrm/import.js
 import type { Note } from '../../flowcharts/espocrm/notes.js';
 import { label } from '../../flowcharts/problem.js';
 import { findConfig, type ConfigChoice } from '../config.js';
-import { describeProblems, hasErrors, summary, type FlowchartFile } from '../flowchart-files.js';
+import {
+  conclusion,
+  describeProblems,
+  hasErrors,
+  problemsForJson,
+  type FlowchartFile,
+} from '../flowchart-files.js';
 import { count, print, printJson } from '../output.js';
 
 export interface ImportFlags {
@@ -39,7 +45,7 @@ export async function importFlowcharts(
   const unfinished = results.filter(hasErrors).length;
   print(
     `Wrote ${count(results.length, 'file')}${unfinished > 0 ? `, of which ${unfinished} cannot be deployed yet` : ''}.`,
-    `${summary(results)}.${config ? '' : ' Without a config, entity and attribute names are not checked.'}`,
+    conclusion(results, config !== undefined),
   );
 }
 
@@ -100,11 +106,5 @@ const report = (result: Result): object => ({
   file: result.file,
   deployable: !hasErrors(result),
   notes: result.notes,
-  problems: result.problems.map(({ severity, code, elementId, line, message }) => ({
-    severity,
-    code,
-    elementId,
-    line,
-    message,
-  })),
+  problems: problemsForJson(result),
 });

@@ -22,9 +22,11 @@ export interface StartFlags {
 export async function list(choice: ConfigChoice, { json, ...filter }: ListFlags): Promise<void> {
   const found = await withBox(await requireConfig(choice), async (box) => {
     const { flowchart } = filter;
-    const keys = (await box.flowcharts.list()).map(({ key }) => key);
-    if (flowchart !== undefined && !keys.includes(flowchart))
-      printAside(`warning: There is no flowchart "${flowchart}". ${suggest(flowchart, keys)}`);
+    if (flowchart !== undefined) {
+      const keys = (await box.flowcharts.list()).map(({ key }) => key);
+      if (!keys.includes(flowchart))
+        printAside(`warning: There is no flowchart "${flowchart}". ${suggest(flowchart, keys)}`);
+    }
     return box.processes.list(filter);
   });
   if (json) printJson(JSON.stringify(found));

@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { isDataSource } from '../../api/options.js';
 import { messageOf, SignalboxError, suggest } from '../../errors.js';
 
 export interface DataSourceExport {
@@ -18,9 +19,6 @@ export const notPostgres = (file: string, type: string): SignalboxError =>
   );
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
-
-const isDataSource = (value: unknown): value is DataSource =>
-  isObject(value) && 'createQueryRunner' in value && 'options' in value;
 
 /** The PostgreSQL DataSource among what a file exports. */
 export async function pickExport(file: string, exports: unknown, wanted?: string): Promise<Picked> {

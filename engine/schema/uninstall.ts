@@ -1,5 +1,5 @@
 import { codeOf, messageOf, SignalboxError } from '../../errors.js';
-import { type Connection } from '../../orm/database.js';
+import type { Connection } from '../../orm/database.js';
 import { identifier, join, sql, verbatim, type Fragment } from '../../orm/sql.js';
 import { namesMadeBy } from './migrate.js';
 

@@ -1,3 +1,4 @@
+import { NOT_XML } from '../xml/write.js';
 import { ownVariable } from './names.js';
 import { Lost } from './settings.js';
 
@@ -32,7 +33,4 @@ export function template(text: string): string {
   );
 }
 
-const NOT_XML = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
-
-/** XML has no way to write most control characters. */
 export const forXml = (text: string): string => text.replace(NOT_XML, '\ufffd');

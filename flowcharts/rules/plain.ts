@@ -1,7 +1,7 @@
+import { NOT_XML } from '../xml/write.js';
 import { isMapping, type Part } from './part.js';
 
 const MAX_DEPTH = 40;
-const UNSTORABLE = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 /** Reports whatever JSON or XML could not carry, and tells whether all of it can be. */
 export function isPlain(part: Part): boolean {
@@ -18,7 +18,7 @@ export function isPlain(part: Part): boolean {
 
 function flawOf(value: unknown): string | undefined {
   if (typeof value === 'string') {
-    const code = UNSTORABLE.exec(value)?.[0].charCodeAt(0).toString(16).toUpperCase();
+    const code = value.match(NOT_XML)?.[0].charCodeAt(0).toString(16).toUpperCase();
     return code && `The character U+${code.padStart(4, '0')} cannot be stored. Remove it.`;
   }
   if (typeof value === 'number')

@@ -2,6 +2,9 @@ import { NAMESPACES } from '../read/tag.js';
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
+/** The characters that XML has no way to write, such as most control characters. */
+export const NOT_XML = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
 /** Line breaks and tabs are escaped too, since XML would make spaces of them in an attribute. */
 const escape = (text: string): string =>
   text.replace(/[&<>"\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -2,13 +2,13 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { importEspoCrm } from '../../flowcharts/espocrm/import.js';
+import { cell, connected, node } from '../support/espocrm.js';
 import { useHelpdesk } from '../support/helpdesk.js';
 import { signalbox } from './command.js';
 import { scratchFolder, writeFiles } from './scratch.js';
 
 type Item = { type: string; id: string } & Record<string, unknown>;
 
-const cell = (text: string) => `"${text.replaceAll('"', '""')}"`;
 const exportOf = (flowcharts: Record<string, Item[]>) =>
   [
     'name,targetType,isActive,data',
@@ -19,22 +19,6 @@ const exportOf = (flowcharts: Record<string, Item[]>) =>
       cell(JSON.stringify({ list })),
     ]),
   ].join('\n');
-const node = (type: string, id: string, more = {}): Item => ({
-  type,
-  id,
-  center: { x: 0, y: 0 },
-  ...more,
-});
-const flow = (startId: string, endId: string) => ({
-  type: 'flow',
-  id: startId + endId,
-  startId,
-  endId,
-});
-const chain = (...all: Item[]) => [
-  ...all,
-  ...all.slice(1).map(({ id }, index) => flow(all[index]!.id, id)),
-];
 const script = (id: string, formula: string, more = {}) =>
   node('taskScript', id, { formula, ...more });
 const fields = (values: object) =>
@@ -51,7 +35,7 @@ const equals = (fieldToCompare: string, value: unknown) => ({
 describe('the command', () => {
   const files = {
     'export.csv': exportOf({
-      '../Plain': chain(node('eventStart', 's'), node('eventEnd', 'e')),
+      '../Plain': connected(node('eventStart', 's'), node('eventEnd', 'e')),
       'Service\u202e': [
         node('task', 't', {
           text: 'Opt\u009b out',
@@ -145,7 +129,7 @@ describe('imported flowcharts', () => {
     ];
     await deploy({
       Approval: [
-        ...chain(
+        ...connected(
           node('eventStartConditional', 's', {
             triggerType: 'afterRecordCreated',
             ...equals('status', 'Urgent'),
@@ -208,14 +192,14 @@ describe('imported flowcharts', () => {
     };
     await deploy({
       Caller: [
-        ...chain(
+        ...connected(
           node('eventStart', 's'),
           node('task', '9new', { actionList: [create] }),
           node('subProcess', 'p', {
             target: 'created:9new_a',
             targetType: 'Contact',
             returnVariableList: ['who'],
-            dataList: chain(
+            dataList: connected(
               node('eventStart', 'i'),
               node('eventIntermediateConditionalCatch', 'w', equals('name', 'Ada')),
               script('read', '$who = name;'),
@@ -223,7 +207,7 @@ describe('imported flowcharts', () => {
           }),
           script('note', 'note = $who;'),
         ),
-        ...chain(
+        ...connected(
           node('eventIntermediateSignalBoundary', 'b', {
             attachedToId: 'p',
             cancelActivity: true,
@@ -258,10 +242,10 @@ describe('imported flowcharts', () => {
     const target = await desk.create('Ticket', { name: 'Own', accountId: account.id });
     const other = await desk.create('Ticket', { name: 'Other' });
     const inside = (id: string, formula: string) =>
-      chain(node('eventStart', `${id}s`), script(id, formula));
+      connected(node('eventStart', `${id}s`), script(id, formula));
     await deploy({
       Describe: inside('d', "$line = string\\concatenate($loopCounter, ' ', name);"),
-      Main: chain(
+      Main: connected(
         node('eventStart', 's'),
         script('set', `$kept = 1; $ids = list(id, ${other.id});`),
         node('subProcess', 'p', {
@@ -299,13 +283,13 @@ describe('imported flowcharts', () => {
   });
 
   it('run an event sub-process on copies of the variables, even for a deleted target', async () => {
-    const dataList = chain(
+    const dataList = connected(
       node('eventStartSignal', 'i', { signal: 'delete.Ticket.{$id}', isInterrupting: true }),
       script('log', "$n = $n + 1; record\\create('Team', 'name', string\\concatenate(name, $n));"),
     );
     await deploy({
       Watch: [
-        ...chain(
+        ...connected(
           node('eventStart', 's'),
           script('set', '$n = 1;'),
           node('eventIntermediateSignalCatch', 'w', { signal: 'never' }),

@@ -1,5 +1,5 @@
 import { DataSource, EntitySchema } from 'typeorm';
-import { afterEach, beforeEach, expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { NODES } from '../../flowcharts/read/nodes.js';
 import { BpmnError } from '../../index.js';
 import type { TestApp } from '../../testing/index.js';
@@ -33,11 +33,6 @@ function wrap(source: string): string {
 
 const stack = sharedStack();
 let app: TestApp;
-beforeEach(async () => {
-  const dataSource = new DataSource({ type: 'postgres', entities });
-  app = await stack().open({ dataSource }, { now: '2030-04-01T12:00:00Z' });
-});
-afterEach(() => app.close());
 
 async function create(type: string, values = {}) {
   const record = await app.box.records.create(type, { ...values });
@@ -244,6 +239,9 @@ const sourceOf = (id: string) => sources.find((source) => firstId(source) === id
 it.each(Object.keys(cases))(
   'the example "%s" on the page on elements does what it says',
   async (id) => {
+    const dataSource = new DataSource({ type: 'postgres', entities });
+    app = await stack().open({ dataSource }, { now: '2030-04-01T12:00:00Z' });
+    onTestFinished(app.close);
     expect(await app.box.flowcharts.deploy(wrap(sourceOf(id)))).toMatchObject([{ warnings: [] }]);
     await cases[id]!();
   },

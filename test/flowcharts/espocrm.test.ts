@@ -2,30 +2,19 @@ import { describe, expect, it } from 'vitest';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { importEspoCrm } from '../../flowcharts/espocrm/import.js';
 import { constantText, sourceOf } from '../../flowcharts/expression.js';
+import { at, cell, connected, flow, node } from '../support/espocrm.js';
 import { run, type Given, type Plain } from './formula-runner.js';
 
-const cell = (text: string) => `"${text.replaceAll('"', '""')}"`;
 const row = (name: string, list: Plain[]) => [cell(name), 'Lead', cell(JSON.stringify({ list }))];
 const csv = (...rows: string[][]) => ['name,targetType,data', ...rows].join('\n');
-const at = (x: number, y: number) => ({ center: { x, y } });
-const node = (type: string, id: string, more: Plain = {}) => ({ type, id, ...at(0, 0), ...more });
-const flow = (startId: string, endId: string, more: Plain = {}) => ({
-  type: 'flow',
-  id: startId + endId,
-  startId,
-  endId,
-  ...more,
-});
 
 /** The elements in a row, between a start and an end. */
-function chain(...middle: Plain[]): Plain[] {
-  const all = [
+const chain = (...middle: Plain[]): Plain[] =>
+  connected(
     node('eventStart', `s${middle[0]!.id}`),
     ...middle,
     node('eventEnd', `e${middle[0]!.id}`),
-  ];
-  return [...all, ...all.slice(1).map(({ id }, index) => flow(`${all[index]!.id}`, `${id}`))];
-}
+  );
 
 function imported(list: Plain[]) {
   const { xml, notes } = importEspoCrm(csv(row('Test', list)))[0]!;

@@ -6,16 +6,11 @@ export const page = (name: string) =>
 
 /** A page's code blocks. One whose first line is a comment with a path is that `file`. */
 export function blocks(name: string) {
-  const source = page(name);
-  return Array.from(
-    source.matchAll(/^```(\w*)\n(.*?)^```/gms),
-    ({ 1: language, 2: text, index }) => ({
-      language,
-      text,
-      file: /^(?:\/\/|<!--) (\S+\.\w+)(?: -->)?\n/.exec(text)?.[1],
-      line: source.slice(0, index).split('\n').length,
-    }),
-  );
+  return Array.from(page(name).matchAll(/^```(\w*)\n(.*?)^```/gms), ([, language, text]) => ({
+    language,
+    text,
+    file: /^(?:\/\/|<!--) (\S+\.\w+)(?: -->)?\n/.exec(text)?.[1],
+  }));
 }
 
 export const examples = (name: string, ...languages: string[]) =>

@@ -35,7 +35,6 @@ function timeOf(site: Site, settings: Settings): string {
 
 /** The time of a timer that a process waits for. */
 export function awaitedTime(site: Site, settings: Settings): string {
-  settings.ignore('timerShift', 'timerShiftUnits', 'timerShiftOperator', 'timerFormula');
   return site.attempt(
     () => timeOf(site, settings),
     (todo) => element('timeDate', {}, todo),
