@@ -23,7 +23,7 @@ const adapters = ['testing', 'nestjs'];
 const outer = ['index', ...adapters, 'cli', 'studio', 'api'];
 
 export default defineConfig(
-  { ignores: ['**/dist', 'coverage'] },
+  { ignores: ['**/dist', 'coverage', 'test/surface/saved'] },
   js.configs.recommended,
   {
     files: ['**/*.js'],

@@ -2,6 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 const pure = [
   'test/*.test.ts',
+  'test/surface/**/*.test.ts',
   'test/flowcharts/**/*.test.ts',
   'test/engine/interpreter/**/*.test.ts',
 ];
