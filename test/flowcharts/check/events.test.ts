@@ -1,0 +1,4 @@
+import { events } from './cases/events.js';
+import { testCases } from './support.js';
+
+testCases(events);

@@ -1,0 +1,4 @@
+import { expressions } from './cases/expressions.js';
+import { testCases } from './support.js';
+
+testCases(expressions);

@@ -1,0 +1,4 @@
+import { liveness } from './cases/liveness.js';
+import { testCases } from './support.js';
+
+testCases(liveness);

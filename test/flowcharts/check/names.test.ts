@@ -1,0 +1,4 @@
+import { names } from './cases/names.js';
+import { testCases } from './support.js';
+
+testCases(names);

@@ -1,0 +1,4 @@
+import { references } from './cases/references.js';
+import { testCases } from './support.js';
+
+testCases(references);

@@ -1,0 +1,4 @@
+import { settings } from './cases/settings.js';
+import { testCases } from './support.js';
+
+testCases(settings);

@@ -1,0 +1,4 @@
+import { signals } from './cases/signals.js';
+import { testCases } from './support.js';
+
+testCases(signals);

@@ -1,0 +1,4 @@
+import { starts } from './cases/starts.js';
+import { testCases } from './support.js';
+
+testCases(starts);

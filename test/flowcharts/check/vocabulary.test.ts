@@ -1,0 +1,4 @@
+import { vocabulary } from './cases/vocabulary.js';
+import { testCases } from './support.js';
+
+testCases(vocabulary);
