@@ -95,3 +95,7 @@ export function refusingNow<T>(work: () => T): T {
     throw asRefusal(error);
   }
 }
+
+/** `1 error`, `2 errors` */
+export const count = (number: number, one: string, many = `${one}s`): string =>
+  `${number} ${number === 1 ? one : many}`;

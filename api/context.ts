@@ -1,16 +1,14 @@
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
+import type { Connection, Transaction } from '../db/database.js';
 import type { Engine } from '../engine/engine.js';
-import { verify } from '../engine/schema/migrate.js';
-import { targetOfRow } from '../engine/targets.js';
+import { verify } from '../engine/store/schema/migrate.js';
+import { targetOfRow, type TargetInput } from '../engine/targets.js';
 import { refusing, refusingNow, SignalboxError } from '../errors.js';
 import type { Target } from '../flowcharts/signal-name.js';
 import { forbidden, type Guard, type RecordAction } from '../orm/access/guard.js';
 import { acting } from '../orm/acting.js';
-import type { Connection, Transaction } from '../orm/database.js';
 import { Session } from '../orm/records/session.js';
-import { join, sql, type Fragment } from '../orm/sql.js';
-import type { TargetInput } from './targets.js';
 
 export const manager = z
   .custom<EntityManager>(
@@ -31,7 +29,7 @@ export class Context {
 
   constructor(
     readonly engine: Engine,
-    private readonly ring: () => void,
+    private readonly wakeWorkers: () => void,
   ) {}
 
   /** Throws unless the schema and the triggers are in place. Once they are, only `fresh` asks again. */
@@ -84,7 +82,7 @@ export class Context {
     const connection = this.engine.database.through(through);
     await this.ready(connection);
     const result = await refusing(() => work(connection));
-    if (connection === this.engine.database) this.ring();
+    if (connection === this.engine.database) this.wakeWorkers();
     return result;
   }
 
@@ -92,7 +90,3 @@ export class Context {
     return this.write(undefined, () => this.engine.database.transaction(work));
   }
 }
-
-/** The conditions that apply, for a WHERE clause. */
-export const allOf = (...conditions: (Fragment | undefined | false | '')[]): Fragment =>
-  join([sql`true`, ...conditions.filter(Boolean)], ' AND ');

@@ -1,15 +1,15 @@
 import type { z } from 'zod';
+import { Database } from '../db/database.js';
 import { ActionRegistry } from '../engine/actions/registry.js';
-import { Courier } from '../engine/courier.js';
+import { VersionCache } from '../engine/deployment/version-cache.js';
 import type { Engine } from '../engine/engine.js';
-import { Tally } from '../engine/tally.js';
-import { VersionCache } from '../engine/versions.js';
+import { OutboxWriter } from '../engine/signals/outbox-writer.js';
+import { Counters } from '../engine/telemetry/counters.js';
+import { defaultLogger } from '../engine/telemetry/logger.js';
 import { checkZone } from '../flowcharts/time/instant.js';
 import { AccessRules } from '../orm/access/rules.js';
-import { Database } from '../orm/database.js';
 import { Entities } from '../orm/entities.js';
 import { HookRegistry } from '../orm/hooks.js';
-import { defaultLogger } from '../workers/log.js';
 import type { signalboxOptions } from './options.js';
 
 export function createEngine(settings: z.output<typeof signalboxOptions>): Engine {
@@ -18,7 +18,7 @@ export function createEngine(settings: z.output<typeof signalboxOptions>): Engin
   const database = new Database(dataSource, settings.schema);
   return {
     database,
-    courier: new Courier(database),
+    outboxWriter: new OutboxWriter(database),
     entities,
     hooks: new HookRegistry(),
     access: access && new AccessRules(entities, access),
@@ -28,7 +28,7 @@ export function createEngine(settings: z.output<typeof signalboxOptions>): Engin
     versions: new VersionCache(),
     timeZone: checkZone(settings.timeZone),
     logger: settings.logger ?? defaultLogger(),
-    tally: new Tally(),
+    counters: new Counters(),
     outside: settings,
     retention: settings.retention,
     triggered: new Set(),

@@ -1,13 +1,13 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { plainPage } from '../engine/outside/link-pages.js';
-import type { LinkPage } from '../engine/outside/link-settings.js';
+import { plainPage } from '../engine/actions/email/links/pages.js';
+import type { LinkPage } from '../engine/actions/email/links/settings.js';
 import {
   linkSettings,
-  occurrenceOf,
+  personActionOf,
   TOKEN,
   verifyLink,
   type Link,
-} from '../engine/outside/link-token.js';
+} from '../engine/actions/email/links/token.js';
 import { messageOf, SignalboxError } from '../errors.js';
 import { actAsSystem } from '../orm/acting.js';
 import type { Context } from './context.js';
@@ -99,7 +99,7 @@ async function visit(context: Context, request: IncomingMessage): Promise<Answer
 /** Broadcasts the link's signal, unless its record is gone. */
 async function follow(context: Context, link: Link): Promise<boolean> {
   try {
-    await report(context, occurrenceOf(link), { key: link.once });
+    await report(context, personActionOf(link), { key: link.once });
     return true;
   } catch (error) {
     if (error instanceof SignalboxError && GONE.includes(error.code)) return false;

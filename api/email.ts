@@ -2,13 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
-import { lifetime } from '../engine/outside/link-settings.js';
-import { occurrenceOf, signLink } from '../engine/outside/link-token.js';
-import { refusing } from '../errors.js';
-import { checkLink, type LinkKind } from '../flowcharts/email-links.js';
-import { identify } from '../orm/records/session.js';
-import { manager, type Context } from './context.js';
-import { handleVisit } from './email-handler.js';
+import { lifetime } from '../engine/actions/email/links/settings.js';
+import { personActionOf, signLink } from '../engine/actions/email/links/token.js';
 import {
   answeredBy,
   identityOf,
@@ -16,11 +11,16 @@ import {
   isAutomatic,
   replyOf,
   type IncomingEmail,
-} from './email-replies.js';
+} from '../engine/actions/email/replies.js';
+import type { TargetInput } from '../engine/targets.js';
+import { refusing } from '../errors.js';
+import { checkLink, type LinkKind } from '../flowcharts/email-links.js';
+import { identify } from '../orm/records/session.js';
+import { manager, type Context } from './context.js';
+import { handleVisit } from './email-handler.js';
 import { idText, parse, plainObject, text } from './input.js';
 import { Messages } from './messages.js';
-import { confirmed } from './occurrences.js';
-import type { TargetInput } from './targets.js';
+import { findRecordsOf } from './person-actions.js';
 
 type Id = string | number;
 type Invitation = { readonly record: TargetInput; readonly event: TargetInput };
@@ -95,7 +95,7 @@ export class Email {
         once: randomBytes(12).toString('base64url'),
       };
       // Whoever holds the link can broadcast its signal, so making one takes the same right.
-      await confirmed(context, occurrenceOf(link), through);
+      await findRecordsOf(context, personActionOf(link), through);
       return signLink(context.engine, link, given.expires);
     });
   }

@@ -1,14 +1,13 @@
 import { z } from 'zod';
+import type { Connection } from '../db/database.js';
+import { explainProcess, type ProcessExplanation } from '../engine/operations/explain/process.js';
+import { explainSignal, type SignalExplanation } from '../engine/operations/explain/signal.js';
+import type { TargetInput } from '../engine/targets.js';
 import { Fault } from '../errors.js';
 import { isObjectSignal } from '../flowcharts/signal-name.js';
-import type { Connection } from '../orm/database.js';
 import { identify } from '../orm/records/session.js';
-import { sql } from '../orm/sql.js';
 import type { Context } from './context.js';
-import { explainProcess, type ProcessExplanation } from './explain/process.js';
-import { explainSignal, type SignalExplanation } from './explain/signal.js';
 import { parse, plainObject, text } from './input.js';
-import type { TargetInput } from './targets.js';
 
 const signalOptions = z.strictObject({
   target: plainObject.optional(),
@@ -50,11 +49,6 @@ export class Explain {
   private async inSnapshot<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     const { context } = this;
     context.requireAdministrator('explain signals and processes');
-    return context.read(() =>
-      context.engine.database.transaction(async (transaction) => {
-        await transaction.query(sql`SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY`);
-        return work(transaction);
-      }),
-    );
+    return context.read(() => context.engine.database.snapshot(work));
   }
 }

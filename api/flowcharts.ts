@@ -1,9 +1,18 @@
 import { z } from 'zod';
-import { lockDeployments, putInForce, storeVersion } from '../engine/deployments.js';
+import {
+  deployFlowcharts,
+  setFlowchartActive,
+  type Deployed,
+} from '../engine/deployment/deploy.js';
+import {
+  listFlowcharts,
+  listFlowchartSources,
+  type FlowchartInfo,
+  type FlowchartSource,
+} from '../engine/store/flowcharts.js';
 import { Fault, SignalboxError } from '../errors.js';
 import { checkFile } from '../flowcharts/check-file.js';
 import { formatProblem, type Problem } from '../flowcharts/problem.js';
-import { sql } from '../orm/sql.js';
 import type { Context } from './context.js';
 import { parse, text } from './input.js';
 
@@ -22,29 +31,9 @@ export class DeploymentError extends SignalboxError {
   }
 }
 
-export interface Deployment {
-  readonly key: string;
-  readonly version: number;
-  readonly active: boolean;
-  /** False if this content already was the current version. */
-  readonly changed: boolean;
+export interface Deployment extends Deployed {
   /** The file's warnings. */
   readonly warnings: readonly Problem[];
-}
-
-export interface FlowchartInfo {
-  readonly key: string;
-  readonly name: string;
-  readonly version: number;
-  readonly targetType: string | null;
-  readonly active: boolean;
-  readonly deployedAt: Date;
-}
-
-export interface FlowchartSource extends FlowchartInfo {
-  readonly xml: string;
-  /** The file exactly as it was deployed. */
-  readonly bytes: Uint8Array;
 }
 
 export interface DeployOptions {
@@ -67,7 +56,6 @@ const source = z.union([z.string(), z.instanceof(Uint8Array)], {
   error: ({ input }) =>
     `expected BPMN XML, as text or bytes${input instanceof Promise ? '. This is a promise: await it' : ''}`,
 });
-const INFO = sql`f.key, v.name, v.number AS version, v.target_type AS "targetType", f.active, v.deployed_at AS "deployedAt"`;
 
 export class Flowcharts {
   /** @internal */
@@ -88,28 +76,10 @@ export class Flowcharts {
       throw new DeploymentError(file ?? `${runnable[0]?.id || 'flowchart'}.bpmn`, problems);
     }
     const bytes = typeof xml === 'string' ? Buffer.from(xml) : xml;
-    return this.context.transaction(async (transaction) => {
-      await lockDeployments(transaction);
-      const deployments: Deployment[] = [];
-      for (const flowchart of runnable) {
-        const { id: key } = flowchart;
-        const { replaced, ...stored } = await storeVersion(
-          engine,
-          transaction,
-          flowchart,
-          decoded,
-          bytes,
-        );
-        if (basedOn && replaced !== undefined && replaced !== basedOn[key]) {
-          throw new Fault(
-            'version-conflict',
-            `Version ${replaced} of "${key}" is deployed, and this was not edited from it. Compare the two before you replace it.`,
-          );
-        }
-        deployments.push({ key, ...stored, warnings: problems });
-      }
-      return deployments;
-    });
+    const deployed = await this.context.transaction((transaction) =>
+      deployFlowcharts(engine, transaction, { flowcharts: runnable, xml: decoded, bytes }, basedOn),
+    );
+    return deployed.map((one) => ({ ...one, warnings: problems }));
   }
 
   /** Lets a flowchart start again, for signals from now on. */
@@ -124,11 +94,7 @@ export class Flowcharts {
 
   /** Every flowchart in its current version, by key. */
   list(): Promise<FlowchartInfo[]> {
-    return this.context.read((connection) =>
-      connection.query(
-        sql`SELECT ${INFO} FROM sb.flowcharts f JOIN sb.versions v ON v.id = f.version ORDER BY f.key`,
-      ),
-    );
+    return this.context.read(listFlowcharts);
   }
 
   /** A flowchart with its XML, in the current version or the one given. */
@@ -136,11 +102,10 @@ export class Flowcharts {
     parse(z.tuple([text, z.int32().optional()]), [key, version], 'flowcharts.get()');
     this.context.requireAdministrator('read flowcharts');
     return this.context.read(async (connection) => {
-      const { id } = await this.context.engine.versions.current(connection, key);
-      const [found] = await connection.query<FlowchartSource>(sql`
-        SELECT ${INFO}, v.xml, v.bytes FROM sb.flowcharts f JOIN sb.versions v ON v.flowchart = f.key
-        WHERE f.key = ${key} AND ${version === undefined ? sql`v.id = ${id}` : sql`v.number = ${version}`}`);
+      const [found] = await listFlowchartSources(connection, { key, version });
       if (found) return found;
+      // Throws if it is the flowchart that is missing.
+      await this.context.engine.versions.current(connection, key);
       throw new Fault(
         'unknown-flowchart',
         `The flowchart "${key}" has no version ${String(version)}.`,
@@ -152,10 +117,8 @@ export class Flowcharts {
     const { engine } = this.context;
     parse(text, key, "the flowchart's key");
     this.context.requireAdministrator('activate or deactivate flowcharts');
-    await this.context.transaction(async (transaction) => {
-      await lockDeployments(transaction);
-      const current = await engine.versions.current(transaction, key);
-      if (current.active !== active) await putInForce(engine, transaction, current, active);
-    });
+    await this.context.transaction((transaction) =>
+      setFlowchartActive(engine, transaction, key, active),
+    );
   }
 }

@@ -8,13 +8,13 @@ import {
   type LinkHookName,
   type RecordHookName,
 } from '../orm/hooks.js';
-import type { Store } from '../orm/records/session.js';
+import type { RecordServices } from '../orm/records/session.js';
 import { callback, parse, text } from './input.js';
 
 /** The application's code around writes. It runs in the write's transaction, and can refuse it by throwing. */
 export class Hooks {
   /** @internal */
-  constructor(private readonly store: Store) {}
+  constructor(private readonly store: RecordServices) {}
 
   /** Hooks run in the order in which they were added, in the program that writes: add them on workers too. */
   on(type: string, name: RecordHookName, run: (context: HookContext) => unknown): void;

@@ -31,6 +31,4 @@ export const plainObject = z.custom<object>(
   'expected an object',
 );
 
-export const isUuid = (id: unknown): id is string => z.guid().safeParse(id).success;
-
 export const callback = z.custom((value) => typeof value === 'function', 'expected a function');

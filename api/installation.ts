@@ -1,12 +1,10 @@
-import { liveWorkers } from '../engine/vitals.js';
-import { changeSchema, pendingStatements, versionOf } from '../engine/schema/migrate.js';
-import { dropOwned, madeBy } from '../engine/schema/uninstall.js';
+import { dropInstallation } from '../engine/operations/uninstall.js';
+import { pendingStatements, versionOf } from '../engine/store/schema/migrate.js';
 import { messageOf, SignalboxError } from '../errors.js';
-import { sql } from '../orm/sql.js';
 import { prefixOf, queueSchema } from '../workers/backend.js';
-import type { RedisSetting } from '../workers/redis.js';
 import { pendingQueueStatements } from '../workers/queue-schema.js';
 import { pingRedis, removeKeys } from '../workers/redis-probe.js';
+import type { RedisSetting } from '../workers/redis.js';
 import type { Context } from './context.js';
 
 export interface Uninstalled {
@@ -34,7 +32,7 @@ export async function migrationSql(
   const { engine } = context;
   context.checkOpen();
   context.requireAdministrator('read migrations');
-  const statements = await pendingStatements(engine);
+  const statements = await pendingStatements(engine.database, engine.entities);
   if (redis === undefined) statements.push(...(await pendingQueueStatements(engine.database)));
   return statements.map(terminated).join('\n');
 }
@@ -53,27 +51,8 @@ export async function uninstall(
   // The keys' prefix goes with the schema, so there would be no second try at them.
   if (redis !== undefined) await pingRedis(redis);
   const prefix = (await versionOf(database, schema)) > 0 ? await prefixOf(database) : undefined;
-  const dropped = await changeSchema(database, async (transaction) => {
-    const version = await versionOf(transaction, schema);
-    const workers = version > 0 ? Math.max(ownWorkers, (await liveWorkers(transaction)).length) : 0;
-    if (workers > 0) {
-      throw new SignalboxError(
-        'workers-running',
-        `Nothing was removed, because workers are running (${workers}). Stop them first. One that was killed counts until its lockTimeout is over.`,
-      );
-    }
-    const dropped = [];
-    if (version > 0)
-      dropped.push({ name: schema, ...(await dropOwned(transaction, schema, madeBy(version))) });
-    const ledger = await transaction.query(sql`
-      SELECT FROM information_schema.columns
-      WHERE table_schema = ${queue} AND table_name = 'migration' AND column_name = 'min_client_version'`);
-    // BullMQ makes some names up as it goes, so all in its schema counts as its own.
-    if (ledger.length > 0)
-      dropped.push({ name: queue, ...(await dropOwned(transaction, queue, () => sql`true`)) });
-    return dropped;
-  });
-  // Left open, it would ring the workers after the next write, and so make new keys.
+  const dropped = await dropInstallation(database, queue, ownWorkers);
+  // Left open, it would wake the workers after the next write, and so make new keys.
   await close();
   const redisKeys =
     redis === undefined || prefix === undefined

@@ -1,14 +1,13 @@
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
-import { keyOfSubject, subjectOf } from '../engine/targets.js';
+import { publish } from '../engine/signals/publish.js';
+import { keyOfSubject, subjectOf, type TargetInput } from '../engine/targets.js';
 import { fromPlain } from '../flowcharts/formula/convert.js';
 import { store } from '../flowcharts/formula/stored.js';
 import { checkSignalName } from '../flowcharts/signal-name.js';
 import { parseSchedule } from '../flowcharts/time/schedule.js';
 import { manager, type Context } from './context.js';
 import { idText, parse, plainObject } from './input.js';
-import { postOnce } from './signals.js';
-import type { TargetInput } from './targets.js';
 
 export interface MessageOptions {
   /** Chooses the receiver: a wait with the same correlation key. */
@@ -68,8 +67,8 @@ export class Messages {
         payload: store(fromPlain(given.payload, 'payload')),
         keep: typeof given.keep === 'string' ? millisecondsOf(given.keep) : given.keep,
       } as const;
-      return postOnce(
-        this.context,
+      return publish(
+        engine,
         connection,
         item,
         given.key === undefined ? undefined : [name, key ?? conversation, given.key],

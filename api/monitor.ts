@@ -1,13 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { verify } from '../engine/schema/migrate.js';
-import { readVitals } from '../engine/vitals.js';
+import { readHealth } from '../engine/store/health.js';
+import { verify } from '../engine/store/schema/migrate.js';
+import { RetryLog } from '../engine/telemetry/logger.js';
+import { renderMetrics } from '../engine/telemetry/metrics.js';
 import { messageOf, SignalboxError } from '../errors.js';
-import type { RedisSetting } from '../workers/redis.js';
 import { within } from '../workers/deadline.js';
-import { Trouble } from '../workers/log.js';
 import { pingRedis } from '../workers/redis-probe.js';
+import type { RedisSetting } from '../workers/redis.js';
 import type { Context } from './context.js';
-import { renderMetrics } from './metrics.js';
 
 /** It passes other paths to `next`, as Express gives it, and otherwise answers them with 404. */
 export type Monitor = (
@@ -48,7 +48,7 @@ function shared<T>(work: () => Promise<T>): () => Promise<T | undefined> {
 
 /** @internal */
 export function monitor({ engine }: Context, instance: Instance): Monitor {
-  const trouble = new Trouble(engine.logger);
+  const retryLog = new RetryLog(engine.logger);
   const readiness = shared(async () => {
     try {
       await verify(engine);
@@ -56,13 +56,13 @@ export function monitor({ engine }: Context, instance: Instance): Monitor {
       if (redis !== undefined) await pingRedis(redis);
       return say(200, 'ok');
     } catch (error) {
-      trouble.report('The readiness check', error);
+      retryLog.report('The readiness check', error);
       return say(503, error instanceof SignalboxError ? error.code : 'database-not-reached');
     }
   });
-  const vitals = shared(() =>
-    readVitals(engine.database).catch((error: unknown) => {
-      trouble.report('Reading the metrics', error);
+  const health = shared(() =>
+    readHealth(engine.database).catch((error: unknown) => {
+      retryLog.report('Reading the metrics', error);
       return undefined;
     }),
   );
@@ -76,7 +76,7 @@ export function monitor({ engine }: Context, instance: Instance): Monitor {
     ],
     [
       'metrics',
-      async () => ({ status: 200, ...(await renderMetrics(engine.tally, await vitals())) }),
+      async () => ({ status: 200, ...(await renderMetrics(engine.counters, await health())) }),
     ],
   ]);
 

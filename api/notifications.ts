@@ -1,24 +1,17 @@
 import { z } from 'zod';
-import { addFollowers, followersOf } from '../engine/notifications.js';
-import { keyOf } from '../engine/targets.js';
+import type { Connection } from '../db/database.js';
+import { addFollowers, deleteFollower, listFollowers } from '../engine/store/followers.js';
+import {
+  listNotifications,
+  markNotificationRead,
+  type NotificationInfo,
+} from '../engine/store/notifications.js';
+import { keyOf, withTarget, type TargetInput } from '../engine/targets.js';
 import { Fault } from '../errors.js';
 import { forbidden } from '../orm/access/guard.js';
 import type { Id } from '../orm/acting.js';
-import type { Connection } from '../orm/database.js';
-import { sql } from '../orm/sql.js';
-import { allOf, type Context } from './context.js';
-import { idText, isUuid, limit, parse } from './input.js';
-import { withTarget, type TargetColumns, type TargetInput, type TargetRef } from './targets.js';
-
-export interface NotificationInfo {
-  readonly id: string;
-  readonly user: string;
-  readonly message: string;
-  readonly target: TargetRef | null;
-  readonly processId: string;
-  readonly createdAt: Date;
-  readonly readAt: Date | null;
-}
+import type { Context } from './context.js';
+import { idText, limit, parse } from './input.js';
 
 const filter = z.strictObject({
   user: idText.optional(),
@@ -44,27 +37,14 @@ export class Notifications {
     const given = parse(filter, options, 'the options of notifications.list()');
     return this.context.read(async (connection) => {
       const user = this.own(given.user);
-      const where = allOf(
-        user && sql`recipient = ${user}`,
-        given.unread !== undefined &&
-          (given.unread ? sql`read_at IS NULL` : sql`read_at IS NOT NULL`),
-        given.before && sql`id < ${given.before}`,
-      );
-      const rows = await connection.query<Omit<NotificationInfo, 'target'> & TargetColumns>(sql`
-        SELECT id, recipient AS "user", message, target_type, target_id, process AS "processId",
-          created_at AS "createdAt", read_at AS "readAt"
-        FROM sb.notifications WHERE ${where} ORDER BY id DESC LIMIT ${given.limit}`);
+      const rows = await listNotifications(connection, { ...given, user }, given.limit);
       return rows.map((row) => withTarget(this.context.engine.entities, row));
     });
   }
 
   markRead(id: string): Promise<void> {
     return this.context.read(async (connection) => {
-      const user = this.own(undefined);
-      const marked = await connection.query(sql`
-        UPDATE sb.notifications SET read_at = coalesce(read_at, now())
-        WHERE ${allOf(sql`id = ${isUuid(id) ? id : null}`, user && sql`recipient = ${user}`)} RETURNING 1`);
-      if (marked.length === 0)
+      if (!(await markNotificationRead(connection, id, this.own(undefined))))
         throw new Fault('unknown-notification', `There is no notification "${id}".`);
     });
   }
@@ -77,14 +57,12 @@ export class Notifications {
 
   async unfollow(record: TargetInput, user: Id): Promise<void> {
     await this.onRecord(record, (connection, key) =>
-      connection.query(
-        sql`DELETE FROM sb.followers WHERE target_key = ${key} AND follower = ${this.follower(user)}`,
-      ),
+      deleteFollower(connection, key, this.follower(user)),
     );
   }
 
   followers(record: TargetInput): Promise<string[]> {
-    return this.onRecord(record, followersOf);
+    return this.onRecord(record, listFollowers);
   }
 
   private onRecord<T>(

@@ -1,8 +1,8 @@
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
-import type { Logger } from '../engine/engine.js';
-import { outsideOptions, type OutsideOptions } from '../engine/outside/settings.js';
-import type { Retention } from '../engine/retention.js';
+import { outsideOptions, type OutsideOptions } from '../engine/actions/settings.js';
+import type { Retention } from '../engine/store/retention.js';
+import type { Logger } from '../engine/telemetry/logger.js';
 import { averageLength, parsePeriod } from '../flowcharts/time/period.js';
 import type { AccessOptions } from '../orm/access/options.js';
 import type { CaptureOptions } from '../orm/entity.js';
@@ -40,7 +40,7 @@ export interface WorkerOptions {
   readonly actionConcurrency?: number;
   /** At most `max` external actions per `duration` milliseconds, over all workers. */
   readonly actionRate?: { readonly max: number; readonly duration: number };
-  /** The milliseconds between looks for writes that rang no bell. The default is 500. */
+  /** The milliseconds between looks for writes that woke no worker. The default is 500. */
   readonly pollInterval?: number;
   /** The milliseconds that stopping waits for work in hand. The default is 10,000. */
   readonly shutdownTimeout?: number;

@@ -1,12 +1,10 @@
 import { z } from 'zod';
-import type { Status } from '../engine/steps/process.js';
-import { keyOf } from '../engine/targets.js';
+import type { ProcessSelection } from '../engine/store/process-lists.js';
+import type { Status } from '../engine/store/processes.js';
+import { keyOf, type TargetInput } from '../engine/targets.js';
 import type { Entities } from '../orm/entities.js';
 import { identify } from '../orm/records/session.js';
-import { sql, type Fragment } from '../orm/sql.js';
-import { allOf } from './context.js';
 import { limit, plainObject, text } from './input.js';
-import type { TargetInput } from './targets.js';
 
 export interface ProcessFilter {
   readonly flowchart?: string;
@@ -29,20 +27,8 @@ export const processFilter = z.strictObject({
   limit: limit.optional(),
 });
 
-/**
- * The condition on `sb.processes p`.
- * @internal
- */
-export function matching(entities: Entities, filter: z.output<typeof processFilter>): Fragment {
-  const { flowchart, version, target, status, incident } = filter;
-  const key = target && keyOf(entities, identify(entities, target));
-  return allOf(
-    flowchart && sql`p.flowchart = ${flowchart}`,
-    version !== undefined &&
-      sql`p.version IN (SELECT id FROM sb.versions WHERE number = ${version})`,
-    status && sql`p.status = ${status}`,
-    key && sql`p.target_key = ${key} AND p.target_type IS NOT NULL`,
-    incident &&
-      sql`p.id IN (SELECT process FROM sb.incidents WHERE ${allOf(sql`closed_at IS NULL`, incident !== true && sql`code = ${incident}`)})`,
-  );
-}
+/** @internal */
+export const selectionOf = (
+  entities: Entities,
+  { target, ...filter }: z.output<typeof processFilter>,
+): ProcessSelection => ({ ...filter, key: target && keyOf(entities, identify(entities, target)) });

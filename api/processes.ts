@@ -1,29 +1,31 @@
-import type { EntityManager, ObjectLiteral } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
-import { activateIn, startUnlessActive } from '../engine/commands.js';
+import type { Connection } from '../db/database.js';
+import { isUuid } from '../db/sql.js';
 import type { HistoryEntry } from '../engine/interpreter/ports.js';
 import { plainStarts } from '../engine/interpreter/scopes.js';
-import { timeAt, type State } from '../engine/interpreter/state.js';
-import { unknownProcess } from '../engine/repairs/workshop.js';
-import type { Status } from '../engine/steps/process.js';
-import { Fault } from '../errors.js';
-import { toPlainObject, variablesFrom } from '../flowcharts/formula/convert.js';
-import { restoreEntries } from '../flowcharts/formula/stored.js';
-import type { Connection } from '../orm/database.js';
-import { sql, type Fragment } from '../orm/sql.js';
-import { readable } from './access.js';
-import { manager, type Context } from './context.js';
-import { openIncidents, type IncidentInfo } from './incidents.js';
-import { isUuid, parse, plainObject, text } from './input.js';
-import { matching, processFilter, type ProcessFilter } from './process-filter.js';
-import { repairProcesses, type Repair, type RepairOptions, type RepairResult } from './repairs.js';
 import {
-  targetIn,
-  targetRef,
-  type TargetColumns,
-  type TargetInput,
-  type TargetRef,
-} from './targets.js';
+  activateAdHoc,
+  describeProcesses,
+  unknownProcess,
+  type ProcessInfo,
+} from '../engine/operations/processes.js';
+import type { RepairResult } from '../engine/operations/repairs/repair-processes.js';
+import { startUnlessActive } from '../engine/operations/start.js';
+import { readHistory } from '../engine/store/history.js';
+import {
+  listProcesses,
+  type ProcessDetails,
+  type ProcessSelection,
+} from '../engine/store/process-lists.js';
+import { targetIn, type TargetInput } from '../engine/targets.js';
+import { Fault } from '../errors.js';
+import { variablesFrom } from '../flowcharts/formula/convert.js';
+import { firstReadable } from '../orm/access/readable.js';
+import { manager, type Context } from './context.js';
+import { parse, plainObject, text } from './input.js';
+import { processFilter, selectionOf, type ProcessFilter } from './process-filter.js';
+import { requestRepair, type Repair, type RepairOptions } from './repairs.js';
 
 export interface StartOptions {
   readonly target?: TargetInput;
@@ -34,33 +36,10 @@ export interface StartOptions {
   readonly manager?: EntityManager;
 }
 
-export interface ProcessInfo {
-  readonly id: string;
-  readonly flowchart: string;
-  readonly version: number;
-  readonly target: TargetRef | null;
-  readonly status: Status;
-  /** Why it failed or was stopped. */
-  readonly reason: string | null;
-  readonly variables: ObjectLiteral;
-  /** The open ones. */
-  readonly incidents: readonly IncidentInfo[];
-  readonly startedAt: Date;
-  readonly endedAt: Date | null;
-}
-
 export interface HistoryInfo extends HistoryEntry {
   readonly at: Date;
   /** The position of the event that caused the step. A repair has none. */
   readonly cause?: number;
-}
-
-interface Found
-  extends
-    TargetColumns,
-    Pick<ProcessInfo, 'id' | 'flowchart' | 'version' | 'status' | 'reason' | 'endedAt'> {
-  readonly state: State;
-  readonly started: number;
 }
 
 const startOptions = z.strictObject({
@@ -112,7 +91,7 @@ export class Processes {
     const schema = z.strictObject({ reason: text.default('Stopped by hand.') });
     const { reason } = parse(schema, options, 'the options of processes.stop()');
     await this.checkEditable(id);
-    await repairProcesses(this.context, id, { action: 'stop', reason });
+    await requestRepair(this.context, id, { action: 'stop', reason });
   }
 
   /**
@@ -125,20 +104,20 @@ export class Processes {
     options: RepairOptions = {},
   ): Promise<RepairResult> {
     this.context.requireAdministrator('repair processes');
-    return repairProcesses(this.context, which, repair, options);
+    return requestRepair(this.context, which, repair, options);
   }
 
   /** Starts an activity of an ad-hoc sub-process that is running. */
   async activate(id: string, elementId: string): Promise<void> {
     await this.checkEditable(id);
     await this.context.transaction((transaction) =>
-      activateIn(this.context.engine, transaction, id, elementId),
+      activateAdHoc(this.context.engine.versions, transaction, id, elementId),
     );
   }
 
   get(id: string): Promise<ProcessInfo> {
     return this.context.read(async (connection) => {
-      const [process] = isUuid(id) ? await this.select(connection, sql`p.id = ${id}`) : [];
+      const [process] = isUuid(id) ? await this.select(connection, { id }) : [];
       if (process) return process;
       throw unknownProcess(id);
     });
@@ -149,19 +128,14 @@ export class Processes {
     const filter = parse(processFilter, options, 'the options of processes.list()');
     if (filter.incident) this.context.requireAdministrator('read incidents');
     return this.context.read((connection) =>
-      this.select(connection, matching(this.context.engine.entities, filter), filter.limit),
+      this.select(connection, selectionOf(this.context.engine.entities, filter), filter.limit),
     );
   }
 
   /** What happened at each element, in order, in sub-processes and called flowcharts too. */
   async history(id: string): Promise<HistoryInfo[]> {
     await this.get(id);
-    const steps = await this.context.engine.database.query<{
-      at: Date;
-      cause: number | null;
-      entries: HistoryEntry[];
-    }>(sql`
-      SELECT at, cause::float8, entries FROM sb.history WHERE process = ${id} ORDER BY id`);
+    const steps = await readHistory(this.context.engine.database, id);
     const hidden = this.context.guard && { detail: undefined };
     return steps.flatMap(({ at, cause, entries }) =>
       entries.map((entry) => ({ ...entry, ...hidden, at, ...(cause !== null && { cause }) })),
@@ -177,38 +151,15 @@ export class Processes {
   /** A user sees the processes of records that they may read, but no values, which could be anyone's. */
   private async select(
     connection: Connection,
-    where: Fragment,
+    selection: ProcessSelection,
     most?: number,
   ): Promise<ProcessInfo[]> {
     const session = this.context.session();
-    const page = (offset: number, size: number | undefined): Promise<Found[]> =>
-      connection.query(sql`
-        SELECT p.id, p.flowchart, v.number AS version, p.target_type, p.target_id, p.status, p.reason,
-          p.state, p.started::float8, p.ended_at AS "endedAt"
-        FROM sb.processes p JOIN sb.versions v ON v.id = p.version
-        WHERE ${where} ORDER BY p.started DESC, p.id DESC LIMIT ${size} OFFSET ${offset}`);
-    const rows = await readable(session, page, targetIn, most);
-    const hidden = session.guard && { reason: null, variables: {}, incidents: [] };
-    const active = rows.filter(({ endedAt }) => !endedAt).map(({ id }) => id);
-    const open =
-      active.length > 0
-        ? await openIncidents(connection, sql`i.process = ANY(${active}::uuid[])`)
-        : [];
-    const incidents = new Map<string, IncidentInfo[]>();
-    for (const one of open)
-      incidents.set(one.processId, [...(incidents.get(one.processId) ?? []), one]);
-    return rows.map((row) => ({
-      id: row.id,
-      flowchart: row.flowchart,
-      version: row.version,
-      target: targetRef(this.context.engine.entities, row),
-      status: row.status,
-      reason: row.reason,
-      variables: toPlainObject(restoreEntries(row.state.tokens[0]?.variables ?? [])),
-      incidents: incidents.get(row.id) ?? [],
-      startedAt: new Date(timeAt(row.started)),
-      endedAt: row.endedAt,
-      ...hidden,
-    }));
+    const page = (offset: number, size: number | undefined): Promise<ProcessDetails[]> =>
+      listProcesses(connection, selection, size, offset);
+    const rows = await firstReadable(session, page, targetIn, most);
+    const processes = await describeProcesses(connection, session.entities, rows);
+    if (!session.guard) return processes;
+    return processes.map((process) => ({ ...process, reason: null, variables: {}, incidents: [] }));
   }
 }

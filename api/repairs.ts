@@ -1,14 +1,18 @@
 import { z } from 'zod';
-import type { Refusal, Repair as Edit } from '../engine/repairs/repair.js';
-import { repairAll } from '../engine/repairs/workshop.js';
-import { codeOf, refusingNow, SignalboxError } from '../errors.js';
+import { isUuid } from '../db/sql.js';
+import {
+  repairProcesses,
+  scopeOf,
+  type RepairResult,
+} from '../engine/operations/repairs/repair-processes.js';
+import type { Repair as Edit } from '../engine/operations/repairs/repair.js';
+import { listProcessIds } from '../engine/store/process-lists.js';
+import { refusingNow, SignalboxError } from '../errors.js';
 import { variablesFrom } from '../flowcharts/formula/convert.js';
 import { acting } from '../orm/acting.js';
-import { isConflict } from '../orm/database.js';
-import { sql, type Fragment } from '../orm/sql.js';
 import type { Context } from './context.js';
-import { isUuid, parse, plainObject, text } from './input.js';
-import { matching, processFilter, type ProcessFilter } from './process-filter.js';
+import { parse, plainObject, text } from './input.js';
+import { processFilter, selectionOf, type ProcessFilter } from './process-filter.js';
 
 export type Repair = Edit<object>;
 
@@ -19,11 +23,6 @@ export interface RepairOptions {
   readonly by?: string;
   /** Called after each batch of processes. */
   readonly onProgress?: (done: number, total: number) => void;
-}
-
-export interface RepairResult {
-  readonly repaired: readonly string[];
-  readonly refused: readonly Refusal[];
 }
 
 const of = <Action extends Repair['action'], Shape extends z.ZodRawShape>(
@@ -54,30 +53,7 @@ const repairOptions = z.strictObject({
     .optional(),
 });
 
-const PAGE = 200;
-const TRIES = 5;
-
-/** A filter leaves out the processes that the repair is plainly not meant for. */
-function candidates(repair: Repair): Fragment {
-  switch (repair.action) {
-    case 'reactivate':
-      return repair.at === undefined ? sql`p.status = 'stopped'` : sql`p.ended_at IS NOT NULL`;
-    case 'pause':
-    case 'resume':
-      return sql`p.status = ${repair.action === 'pause' ? 'active' : 'paused'}`;
-    case 'retry':
-    case 'skip':
-      return sql`p.id IN (SELECT process FROM sb.incidents WHERE closed_at IS NULL)`;
-    case 'migrate':
-      return repair.version === undefined
-        ? sql`p.ended_at IS NULL AND p.version NOT IN (SELECT version FROM sb.flowcharts)`
-        : sql`p.ended_at IS NULL AND p.version NOT IN (SELECT id FROM sb.versions WHERE number = ${repair.version})`;
-    default:
-      return sql`p.ended_at IS NULL`;
-  }
-}
-
-async function chosen(context: Context, which: unknown, repair: Repair): Promise<string[]> {
+async function chosen(context: Context, which: unknown, repair: Edit): Promise<string[]> {
   if (typeof which === 'string' || Array.isArray(which)) {
     const ids = parse(z.array(z.string()), [which].flat(), 'the ids of processes.repair()');
     return [...new Set(ids.map((id) => (isUuid(id) ? id.toLowerCase() : id)))];
@@ -91,19 +67,21 @@ async function chosen(context: Context, which: unknown, repair: Repair): Promise
       "A filter that is empty or has an undefined value could select more than is meant. For every process, write { status: 'active' }.",
     );
   }
-  const rows = await context.read((connection) =>
-    connection.query<{ id: string }>(sql`
-      SELECT id FROM sb.processes p WHERE ${matching(context.engine.entities, filter)} AND ${candidates(repair)}
-      ORDER BY started DESC, id DESC LIMIT ${limit}`),
+  return context.read((connection) =>
+    listProcessIds(
+      connection,
+      selectionOf(context.engine.entities, filter),
+      scopeOf(repair),
+      limit,
+    ),
   );
-  return rows.map(({ id }) => id);
 }
 
 /**
  * The caller has checked the user's rights.
  * @internal
  */
-export async function repairProcesses(
+export async function requestRepair(
   context: Context,
   which: string | readonly string[] | ProcessFilter,
   given: Repair,
@@ -121,26 +99,15 @@ export async function repairProcesses(
     'variables' in parsed
       ? { ...parsed, variables: refusingNow(() => variablesFrom(parsed.variables)) }
       : parsed;
-  const ids = await chosen(context, which, parsed);
-  const refused: Refusal[] = [];
-  const run = (page: readonly string[], tries = 1): Promise<Refusal[]> =>
-    context
-      .transaction((transaction) =>
-        repairAll(context.engine, transaction, page, repair, { by, dryRun }),
-      )
-      .catch((error: unknown) => {
-        // A start can take the place that a reactivation has found free.
-        if (tries < TRIES && (isConflict(error) || codeOf(error) === '23505'))
-          return run(page, tries + 1);
-        throw error;
-      });
-  for (let from = 0; from < ids.length; from += PAGE) {
-    refused.push(...(await run(ids.slice(from, from + PAGE))));
-    onProgress?.(Math.min(from + PAGE, ids.length), ids.length);
-  }
-  const [first] = refused;
+  const result = await repairProcesses(
+    context.engine,
+    (work) => context.transaction(work),
+    await chosen(context, which, repair),
+    repair,
+    { by, dryRun, onProgress },
+  );
+  const [first] = result.refused;
   if (first && typeof which === 'string' && !dryRun)
     throw new SignalboxError(first.code, first.message);
-  const failed = new Set(refused.map(({ id }) => id));
-  return { repaired: ids.filter((id) => !failed.has(id)), refused };
+  return result;
 }

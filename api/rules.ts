@@ -1,11 +1,15 @@
 import { z } from 'zod';
+import {
+  listFlowchartSources,
+  type FlowchartInfo,
+  type FlowchartSource,
+} from '../engine/store/flowcharts.js';
 import { Fault, refusing, SignalboxError, suggest } from '../errors.js';
 import { ruleKey } from '../flowcharts/builtin-actions.js';
 import { checkRule } from '../flowcharts/rules/check-rule.js';
 import { originalOf, type Original } from '../flowcharts/rules/original.js';
 import { formatOf, type Rule, type RuleTrigger } from '../flowcharts/rules/rule.js';
-import { sql } from '../orm/sql.js';
-import { allOf, manager, type Context } from './context.js';
+import { manager, type Context } from './context.js';
 import {
   DeploymentError,
   deployOptions,
@@ -30,15 +34,13 @@ export interface RuleInfo {
 
 export interface RuleSource extends RuleInfo, Original {}
 
-type Stored = Pick<RuleInfo, 'key' | 'version' | 'active' | 'deployedAt'> & { xml: string };
-
 const runOptions = z.strictObject({
   target: plainObject.optional(),
   variables: plainObject.optional(),
   manager,
 });
 
-function infoOf({ key, version, active, deployedAt }: Stored, rule: Rule): RuleInfo {
+function infoOf({ key, version, active, deployedAt }: FlowchartInfo, rule: Rule): RuleInfo {
   const { name, title = name, entity = null, trigger } = rule;
   return { name, key, title, entity, trigger, version, active, deployedAt };
 }
@@ -144,15 +146,9 @@ export class Rules {
     key?: string,
     version?: number,
     through?: StartOptions['manager'],
-  ): Promise<Stored[]> {
+  ): Promise<FlowchartSource[]> {
     const connection = this.context.engine.database.through(through);
     await this.context.ready(connection);
-    const where = allOf(
-      key === undefined ? sql`starts_with(f.key, ${ruleKey('')})` : sql`f.key = ${key}`,
-      version === undefined ? sql`v.id = f.version` : sql`v.number = ${version}`,
-    );
-    return connection.query(sql`
-      SELECT f.key, v.number AS version, f.active, v.deployed_at AS "deployedAt", v.xml
-      FROM sb.flowcharts f JOIN sb.versions v ON v.flowchart = f.key WHERE ${where} ORDER BY f.key`);
+    return listFlowchartSources(connection, { key, prefix: ruleKey(''), version });
   }
 }

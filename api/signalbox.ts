@@ -1,8 +1,13 @@
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
 import type { Engine } from '../engine/engine.js';
-import { erase, type Erased } from '../engine/erasure.js';
-import { migrate } from '../engine/schema/migrate.js';
+import { diagnose } from '../engine/operations/doctor/doctor.js';
+import type { Diagnosis } from '../engine/operations/doctor/finding.js';
+import { erase, type Erased } from '../engine/operations/erasure.js';
+import { settle } from '../engine/operations/settle.js';
+import { migrate } from '../engine/store/schema/migrate.js';
+import type { TargetInput } from '../engine/targets.js';
+import { RetryLog } from '../engine/telemetry/logger.js';
 import { refusing } from '../errors.js';
 import { actAsSystem, actWith, type Id, type User } from '../orm/acting.js';
 import { actorSubscriber } from '../orm/capture/actor.js';
@@ -13,19 +18,17 @@ import { Metadata } from '../orm/metadata/metadata.js';
 import { Records } from '../orm/records/records.js';
 import { identify } from '../orm/records/session.js';
 import { openBackend } from '../workers/backend.js';
-import { Bell } from '../workers/bell.js';
-import { Trouble } from '../workers/log.js';
+import { queueCheck } from '../workers/queue-check.js';
 import { checkQueue, migrateQueue } from '../workers/queue-schema.js';
 import { Queues } from '../workers/queues.js';
 import type { RedisSetting } from '../workers/redis.js';
+import { WorkerWaker } from '../workers/waker.js';
 import { Worker } from '../workers/worker.js';
 import { user as userShape } from './access.js';
 import { Actions } from './actions.js';
 import { Changes } from './changes.js';
 import { Context } from './context.js';
 import { createEngine } from './create-engine.js';
-import { doctor } from './doctor/doctor.js';
-import type { Diagnosis } from './doctor/finding.js';
 import { Email } from './email.js';
 import { Explain } from './explain.js';
 import { Flowcharts } from './flowcharts.js';
@@ -45,10 +48,8 @@ import {
 } from './options.js';
 import { Processes } from './processes.js';
 import { Rules } from './rules.js';
-import { settle } from './settled.js';
 import { broadcast, Signals, type BroadcastOptions } from './signals.js';
 import { Subscribers } from './subscribers.js';
-import type { TargetInput } from './targets.js';
 import { Tasks } from './tasks.js';
 
 export interface WorkerHandle {
@@ -80,7 +81,7 @@ export class Signalbox {
   readonly context: Context;
 
   private readonly workers = new Set<Worker>();
-  private readonly bell = new Bell(async () => (await this.openQueues()).ring());
+  private readonly waker = new WorkerWaker(async () => (await this.openQueues()).wakeWorkers());
   private readonly unwatch: () => void;
   private queues: Promise<Queues> | undefined;
   private closing: Promise<void> | undefined;
@@ -89,10 +90,10 @@ export class Signalbox {
     private readonly engine: Engine,
     readonly metadata: Metadata,
     private readonly redis: RedisSetting | undefined,
-    private readonly trouble: Trouble,
+    private readonly retryLog: RetryLog,
     private readonly owned: DataSource | undefined,
   ) {
-    const context = new Context(engine, () => this.ring());
+    const context = new Context(engine, () => this.wakeWorkers());
     this.context = context;
     this.actions = new Actions(engine.actions);
     this.flowcharts = new Flowcharts(context);
@@ -115,7 +116,7 @@ export class Signalbox {
       neededRedis: () => (this.workers.size > 0 ? redis : undefined),
     });
     this.unwatch = subscribe(engine.database.dataSource, [
-      commitSubscriber(() => this.ring()),
+      commitSubscriber(() => this.wakeWorkers()),
       actorSubscriber(engine.entities),
       engine.hooks.subscriber(engine),
     ]);
@@ -131,7 +132,7 @@ export class Signalbox {
       try {
         const engine = createEngine(settings);
         const metadata = new Metadata(engine.entities, settings.metadata);
-        return new Signalbox(engine, metadata, settings.redis, new Trouble(engine.logger), owned);
+        return new Signalbox(engine, metadata, settings.redis, new RetryLog(engine.logger), owned);
       } catch (error) {
         await owned?.destroy();
         throw error;
@@ -160,7 +161,7 @@ export class Signalbox {
   /** Creates or upgrades Signalbox's schema and the capture triggers. Run it after the application's migrations. */
   async migrate(): Promise<void> {
     this.context.checkOpen();
-    await migrate(this.engine);
+    await migrate(this.engine.database, this.engine.entities);
     if (this.redis === undefined) await migrateQueue(this.engine.database);
     await this.context.ready(undefined, true);
   }
@@ -171,8 +172,10 @@ export class Signalbox {
   }
 
   /** Examines the installation, whatever state it is in, and says how to mend what is wrong. */
-  doctor(): Promise<Diagnosis> {
-    return doctor(this.context, this.redis);
+  async doctor(): Promise<Diagnosis> {
+    this.context.checkOpen();
+    this.context.requireAdministrator('examine the installation');
+    return diagnose(this.engine, queueCheck(this.engine.database, this.redis));
   }
 
   /** Removes Signalbox's triggers, schemas and Redis keys, with every process, and closes this instance. */
@@ -193,7 +196,7 @@ export class Signalbox {
     const queues = await this.openQueues();
     this.context.checkOpen();
     const worker = untraced(() =>
-      actAsSystem(() => new Worker(this.engine, queues, this.trouble, settings)),
+      actAsSystem(() => new Worker(this.engine, queues, this.retryLog, settings)),
     );
     this.workers.add(worker);
     return { stop: () => worker.stop().finally(() => this.workers.delete(worker)) };
@@ -209,8 +212,8 @@ export class Signalbox {
       options,
       'the options of settled()',
     );
-    this.ring();
-    await settle(this.context, timeout);
+    this.wakeWorkers();
+    await settle(this.engine, timeout, () => this.context.ready());
   }
 
   /**
@@ -232,7 +235,7 @@ export class Signalbox {
     // Actions in hand may still call in, so the instance stays open until they are done.
     await Promise.all([...this.workers].map((worker) => worker.stop()));
     this.unwatch();
-    await this.bell.silence();
+    await this.waker.close();
     this.context.isClosed = true;
     await this.queues?.then(
       (queues) => queues.close(),
@@ -241,15 +244,15 @@ export class Signalbox {
     if (this.owned?.isInitialized) await this.owned.destroy();
   }
 
-  private ring(): void {
-    if (this.workers.size === 0) actAsSystem(() => this.bell.ring());
-    for (const worker of this.workers) worker.nudge();
+  private wakeWorkers(): void {
+    if (this.workers.size === 0) actAsSystem(() => this.waker.wake());
+    for (const worker of this.workers) worker.wakeUp();
   }
 
   private openQueues(): Promise<Queues> {
     this.context.checkOpen();
-    this.queues ??= openBackend(this.engine.database, this.redis, this.trouble).then(
-      (backend) => new Queues(backend, this.trouble),
+    this.queues ??= openBackend(this.engine.database, this.redis, this.retryLog).then(
+      (backend) => new Queues(backend, this.retryLog),
       (error: unknown) => {
         this.queues = undefined;
         throw error;

@@ -1,22 +1,24 @@
-import { createHash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
-import { positionOf } from '../engine/clock.js';
 import { timeAt } from '../engine/interpreter/state.js';
-import { signalsOf } from '../engine/occurrences.js';
-import { post } from '../engine/outbox.js';
-import { keyOfSubject, subjectOf } from '../engine/targets.js';
+import { signalsOf } from '../engine/signals/person-actions.js';
+import { publish } from '../engine/signals/publish.js';
+import type { SignalInfo } from '../engine/signals/subscribers.js';
+import { listSignalsAfter } from '../engine/store/signals.js';
+import {
+  keyOfSubject,
+  subjectOf,
+  targetIn,
+  targetRef,
+  type TargetInput,
+} from '../engine/targets.js';
 import { Fault } from '../errors.js';
 import { fromPlain } from '../flowcharts/formula/convert.js';
 import { store, type StoredValue } from '../flowcharts/formula/stored.js';
 import { checkSignalName, isChangeSignal, isObjectSignal } from '../flowcharts/signal-name.js';
-import type { OutboxItem } from '../engine/items.js';
-import type { Connection } from '../orm/database.js';
-import { sql } from '../orm/sql.js';
 import { manager, type Context } from './context.js';
 import { idText, limit, parse, plainObject } from './input.js';
-import { confirmed, type Reported } from './occurrences.js';
-import { targetRef, type TargetColumns, type TargetInput, type TargetRef } from './targets.js';
+import { findRecordsOf, type ReportedAction } from './person-actions.js';
 
 export interface SignalOptions {
   /** What a process that catches the signal finds in `$signal.payload`. */
@@ -34,15 +36,6 @@ export interface BroadcastOptions extends SignalOptions {
 
 /** Also broadcasts the forms that end in this id. */
 type With<Name extends string> = SignalOptions & { readonly [Key in Name]?: string | number };
-
-export interface SignalInfo {
-  /** Its place in the one order of all signals. Positions rise, with gaps. */
-  readonly position: number;
-  readonly name: string;
-  /** The record that an object signal carries. */
-  readonly target: TargetRef | null;
-  readonly at: Date;
-}
 
 const signalOptions = z.strictObject({
   payload: z.unknown().optional(),
@@ -84,7 +77,7 @@ export async function broadcast(
       subjectOf(engine.entities, await context.findTarget(given.target, given.manager, 'edit'));
     const once =
       given.key === undefined ? undefined : [name, subject && keyOfSubject(subject), given.key];
-    return postOnce(context, connection, { kind: 'signal', name, subject, payload }, once);
+    return publish(engine, connection, { kind: 'signal', name, subject, payload }, once);
   });
 }
 
@@ -94,38 +87,16 @@ export async function broadcast(
  */
 export function report(
   context: Context,
-  reported: Reported,
+  reported: ReportedAction,
   given: z.output<typeof signalOptions>,
 ): Promise<boolean> {
   return context.write(given.manager, async (connection) => {
     const payload = stored(given.payload);
-    const occurrence = await confirmed(context, reported, given.manager);
+    const occurrence = await findRecordsOf(context, reported, given.manager);
     const signals = signalsOf(context.engine.entities, occurrence);
     const once = given.key === undefined ? undefined : [signals.map(({ name }) => name), given.key];
-    return postOnce(context, connection, { kind: 'signals', signals, payload }, once);
+    return publish(context.engine, connection, { kind: 'signals', signals, payload }, once);
   });
-}
-
-/** @internal */
-export async function postOnce(
-  { engine }: Context,
-  connection: Connection,
-  item: OutboxItem,
-  once: unknown[] | undefined,
-): Promise<boolean> {
-  if (!once) {
-    await (connection === engine.database
-      ? engine.courier.post(item)
-      : connection.query(post(item)));
-    return true;
-  }
-  const key = createHash('sha256')
-    .update(JSON.stringify([item.kind, ...once]))
-    .digest('base64');
-  const posted = await connection.query(sql`
-    WITH fresh AS (INSERT INTO sb.once (key) VALUES (${key}) ON CONFLICT DO NOTHING RETURNING 1)
-    ${post(item, sql`FROM fresh`)} RETURNING 1`);
-  return posted.length > 0;
 }
 
 const listOptions = z.strictObject({ after: z.int().min(0).default(0), limit: limit.optional() });
@@ -209,16 +180,12 @@ export class Signals {
     const given = parse(listOptions, options, 'the options of signals.list()');
     this.context.requireAdministrator('read the log of all signals');
     const rows = await this.context.read((connection) =>
-      connection.query<TargetColumns & { position: number; name: string; at: number }>(sql`
-        SELECT s.position::float8, s.name, s.target_type, s.target_id, ${positionOf(sql`l.at`)}::float8 AS at
-        FROM sb.signals s JOIN sb.log l ON l.position = s.entry
-        WHERE s.position > ${given.after} AND l.position > ${given.after}
-        ORDER BY s.position LIMIT ${given.limit}`),
+      listSignalsAfter(connection, given.after, given.limit),
     );
     return rows.map((row) => ({
       position: row.position,
       name: row.name,
-      target: targetRef(this.context.engine.entities, row),
+      target: targetRef(this.context.engine.entities, targetIn(row)),
       at: new Date(timeAt(row.at)),
     }));
   }

@@ -1,42 +1,16 @@
 import { z } from 'zod';
-import { post } from '../engine/outbox.js';
-import { keyOf } from '../engine/targets.js';
-import { Fault, suggest } from '../errors.js';
-import { variablesFrom } from '../flowcharts/formula/convert.js';
-import { storeEntries } from '../flowcharts/formula/stored.js';
+import { storable } from '../db/sql.js';
+import { claimTask, getTask, lockOpenTask, resolveTask } from '../engine/operations/tasks.js';
+import { listTasks, type TaskInfo } from '../engine/store/tasks.js';
+import { keyOf, withTarget, type TargetInput } from '../engine/targets.js';
 import { forbidden } from '../orm/access/guard.js';
-import { acting, type User } from '../orm/acting.js';
-import type { Connection } from '../orm/database.js';
+import { acting } from '../orm/acting.js';
 import { identify } from '../orm/records/session.js';
-import { sql, storable, type Fragment } from '../orm/sql.js';
-import { allOf, type Context } from './context.js';
-import { idText, isUuid, limit, parse, plainObject, text } from './input.js';
-import { withTarget, type TargetColumns, type TargetInput, type TargetRef } from './targets.js';
+import type { Context } from './context.js';
+import { idText, limit, parse, plainObject, text } from './input.js';
 
 /** A user or a team, by the application's own id. */
 type Who = string | number;
-
-export interface TaskInfo {
-  readonly id: string;
-  readonly processId: string;
-  readonly elementId: string;
-  readonly target: TargetRef | null;
-  readonly name: string;
-  readonly instructions: string | null;
-  /** `approve`, `review` or `accomplish`. */
-  readonly type: string;
-  readonly resolutions: readonly string[];
-  readonly assignee: string | null;
-  /** The teams and the users that may claim it. */
-  readonly teams: readonly string[];
-  readonly candidates: readonly string[];
-  readonly dueAt: Date | null;
-  readonly status: 'open' | 'resolved' | 'cancelled';
-  readonly resolution: string | null;
-  readonly note: string | null;
-  readonly resolvedBy: string | null;
-  readonly createdAt: Date;
-}
 
 export interface TaskFilter {
   readonly assignee?: Who;
@@ -88,26 +62,32 @@ export class Tasks {
 
   /** Oldest first. */
   async list(options: TaskFilter = {}): Promise<TaskInfo[]> {
-    const given = parse(filter, options, 'the options of tasks.list()');
+    const {
+      status,
+      mine,
+      target,
+      limit: most,
+      ...given
+    } = parse(filter, options, 'the options of tasks.list()');
     const { entities } = this.context.engine;
     const { user } = acting();
-    return this.context.read((connection) => {
-      const where = allOf(
-        given.status !== 'any' && sql`status = ${given.status}`,
-        given.assignee && sql`assignee = ${given.assignee}`,
-        given.team && sql`assignee IS NULL AND teams ? ${given.team}`,
-        given.candidate && sql`assignee IS NULL AND candidates ? ${given.candidate}`,
-        given.mine && (user ? tasksOf(user) : sql`false`),
-        given.after && sql`id > ${given.after}`,
-        given.processId && sql`process = ${given.processId}`,
-        given.target && sql`target_key = ${keyOf(entities, identify(entities, given.target))}`,
-      );
-      return this.select(connection, sql`${where} ORDER BY id LIMIT ${given.limit}`);
+    return this.context.read(async (connection) => {
+      const selection = {
+        ...given,
+        status: status === 'any' ? undefined : status,
+        of: mine ? user : this.context.guard?.user,
+        key: target && keyOf(entities, identify(entities, target)),
+      };
+      const rows = mine && !user ? [] : await listTasks(connection, selection, most);
+      return rows.map((row) => withTarget(entities, row));
     });
   }
 
   get(id: string): Promise<TaskInfo> {
-    return this.context.read((connection) => this.find(connection, id, sql``));
+    const { context } = this;
+    return context.read(async (connection) =>
+      withTarget(context.engine.entities, await getTask(connection, id, context.guard?.user)),
+    );
   }
 
   /** Makes a user the assignee of a task that has none. */
@@ -115,14 +95,8 @@ export class Tasks {
     const assignee = parse(idText, user, 'the user of tasks.claim()');
     await this.context.transaction(async (transaction) => {
       this.checkIsSelf(assignee);
-      const task = await this.lockOpen(transaction, id);
-      if (task.assignee !== null && task.assignee !== assignee) {
-        throw new Fault(
-          'task-claimed',
-          `The task "${task.name}" is already assigned to ${task.assignee}.`,
-        );
-      }
-      await transaction.query(sql`UPDATE sb.tasks SET assignee = ${assignee} WHERE id = ${id}`);
+      const task = await lockOpenTask(transaction, id, this.context.guard?.user);
+      await claimTask(transaction, task, assignee);
     });
   }
 
@@ -130,36 +104,15 @@ export class Tasks {
   async resolve(id: string, options: Resolution = {}): Promise<void> {
     const given = parse(resolutionOptions, options, 'the options of tasks.resolve()');
     await this.context.transaction(async (transaction) => {
-      const task = await this.lockOpen(transaction, id);
+      const task = await lockOpenTask(transaction, id, this.context.guard?.user);
       this.checkIsSelf(given.by);
       // They could overwrite what the flowchart's own checks rely on.
       if (Object.keys(given.variables).length > 0)
         this.context.requireAdministrator('set variables');
-      const resolution = chooseResolution(task, given.resolution);
-      const [note, by] = [
-        given.note ?? null,
-        given.by ?? acting().user?.id.toString() ?? task.assignee,
-      ];
-      const outcome = {
-        kind: 'task',
-        task: storeEntries(variablesFrom({ id, resolution, note, by })),
-        variables: storeEntries(variablesFrom(given.variables)),
-      } as const;
-      const resolved = await transaction.query<{ key: string; wait: number }>(sql`
-        UPDATE sb.tasks t
-        SET status = 'resolved', resolution = ${resolution}, note = ${note}, resolved_by = ${by}, closed_at = now()
-        FROM sb.processes p WHERE t.id = ${id} AND p.id = t.process
-        RETURNING p.target_key AS key, t.wait`);
-      for (const { key, wait } of resolved) {
-        const command = { kind: 'resume', wait, outcome } as const;
-        await transaction.query(
-          post({
-            kind: 'deliver',
-            key,
-            item: { kind: 'command', process: task.processId, command },
-          }),
-        );
-      }
+      await resolveTask(transaction, task, {
+        ...given,
+        by: given.by ?? acting().user?.id.toString(),
+      });
     });
   }
 
@@ -168,47 +121,4 @@ export class Tasks {
     if (guard && user !== undefined && user !== String(guard.user.id))
       throw forbidden('do this for another user');
   }
-
-  private async lockOpen(connection: Connection, id: string): Promise<TaskInfo> {
-    const task = await this.find(connection, id, sql`FOR UPDATE`);
-    if (task.status === 'open') return task;
-    const by = task.resolvedBy === null ? '' : ` by ${task.resolvedBy}`;
-    const fate =
-      task.status === 'resolved'
-        ? `already resolved${by}, as "${String(task.resolution)}"`
-        : 'cancelled';
-    throw new Fault('task-closed', `The task "${task.name}" was ${fate}.`);
-  }
-
-  private async find(connection: Connection, id: string, lock: Fragment): Promise<TaskInfo> {
-    const [task] = isUuid(id) ? await this.select(connection, sql`id = ${id} ${lock}`) : [];
-    if (task) return task;
-    throw new Fault('unknown-task', `There is no task "${id}". Take an id from tasks.list().`);
-  }
-
-  private async select(connection: Connection, rest: Fragment): Promise<TaskInfo[]> {
-    const { guard } = this.context;
-    const rows = await connection.query<Omit<TaskInfo, 'target'> & TargetColumns>(sql`
-      SELECT id, process AS "processId", element AS "elementId", target_type, target_id, name, instructions,
-        type, resolutions, assignee, teams, candidates, due_at AS "dueAt", status, resolution, note,
-        resolved_by AS "resolvedBy", created_at AS "createdAt"
-      FROM sb.tasks WHERE ${allOf(guard && tasksOf(guard.user), rest)}`);
-    return rows.map((row) => withTarget(this.context.engine.entities, row));
-  }
-}
-
-/** A user has the tasks that are assigned to them, and the unclaimed ones that are offered to them. */
-function tasksOf(user: User): Fragment {
-  const [id, teams] = [String(user.id), (user.teams ?? []).map(String)];
-  return sql`(assignee = ${id} OR assignee IS NULL AND (candidates ? ${id} OR teams ?| ${teams}))`;
-}
-
-function chooseResolution({ name, resolutions }: TaskInfo, given: string | undefined): string {
-  const obvious = resolutions.length === 1 ? resolutions[0] : 'Completed';
-  const chosen = given ?? obvious ?? '';
-  if (resolutions.includes(chosen)) return chosen;
-  const problem = given === undefined ? 'needs a resolution' : `has no resolution "${given}"`;
-  const hint =
-    given === undefined ? `Use one of: ${resolutions.join(', ')}.` : suggest(given, resolutions);
-  throw new Fault('invalid-resolution', `The task "${name}" ${problem}. ${hint}`);
 }

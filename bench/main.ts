@@ -2,7 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Redis } from 'ioredis';
 import pg from 'pg';
-import { startStack } from '../cli/embedded/stack.js';
+import { startStack } from '../embedded/stack.js';
 import { suggest } from '../errors.js';
 import { backlog } from './scenarios/backlog.js';
 import { capture } from './scenarios/capture.js';

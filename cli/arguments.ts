@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { Decimal } from 'decimal.js';
 import { replaceNumbers } from '../api/json.js';
-import type { TargetRef } from '../api/targets.js';
+import type { TargetRef } from '../engine/targets.js';
 import { messageOf } from '../errors.js';
 
 /** Only the first colon ends the type: the parts of a composite id are joined by more. */

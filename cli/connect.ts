@@ -2,10 +2,10 @@ import { Client } from 'pg';
 import type { DataSource } from 'typeorm';
 import { connectOptionsOf, type SignalboxConfig } from '../api/config.js';
 import { Signalbox } from '../api/signalbox.js';
+import { defaultLogger } from '../engine/telemetry/logger.js';
 import { messageOf, SignalboxError } from '../errors.js';
 import { addDeclaredEntities } from '../orm/metadata/declared.js';
 import { poolConfig } from '../workers/backend.js';
-import { defaultLogger } from '../workers/log.js';
 import { pingRedis } from '../workers/redis-probe.js';
 import { printAside } from './output.js';
 

@@ -1,12 +1,13 @@
-import type { ConditionInfo } from '../api/explain/condition.js';
-import type { EventInfo } from '../api/explain/events.js';
-import type { JoinInfo } from '../api/explain/joins.js';
-import type { ProcessExplanation } from '../api/explain/process.js';
-import type { SignalExplanation } from '../api/explain/signal.js';
-import type { PlaceInfo, WaitInfo } from '../api/explain/waits.js';
+import type { ConditionInfo } from '../engine/operations/explain/condition.js';
+import type { EventInfo } from '../engine/operations/explain/events.js';
+import type { JoinInfo } from '../engine/operations/explain/joins.js';
+import type { ProcessExplanation } from '../engine/operations/explain/process.js';
+import type { SignalExplanation } from '../engine/operations/explain/signal.js';
+import type { PlaceInfo, WaitInfo } from '../engine/operations/explain/waits.js';
+import { count } from '../errors.js';
 import { formatTarget } from './arguments.js';
 import { section, time } from './layout.js';
-import { columns, count } from './output.js';
+import { columns } from './output.js';
 
 const listed = (...parts: (string | false | null | undefined)[]): string =>
   parts.filter(Boolean).join(', ');

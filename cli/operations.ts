@@ -1,11 +1,11 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import type { ConfigChoice } from '../project/config.js';
 import type { DoctorFlags } from './commands/doctor.js';
 import type { InitFlags } from './commands/init.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import type { StudioCommandFlags } from './commands/studio.js';
 import type { UninstallFlags } from './commands/uninstall.js';
 import type { WorkerFlags } from './commands/worker.js';
-import type { ConfigChoice } from './config.js';
 import { exitCodeOf, stopSignal } from './stop-signal.js';
 
 function parsePort(text: string): number {

@@ -33,9 +33,6 @@ export function printError(error: unknown): void {
   printAside(`error: ${message.trim()}`);
 }
 
-export const count = (number: number, one: string, many = `${one}s`): string =>
-  `${number} ${number === 1 ? one : many}`;
-
 /** Lines whose cells stand in columns. */
 export function columns(rows: readonly (readonly string[])[], indent = ''): string[] {
   const cells = rows.map((row) => row.map(printable));

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import type { TargetRef } from '../api/targets.js';
+import type { TargetRef } from '../engine/targets.js';
+import type { ConfigChoice } from '../project/config.js';
 import { parseLimit, parseObject, parseTarget } from './arguments.js';
 import type { ExplainFlags } from './commands/explain.js';
 import type { ListFlags, StartFlags } from './commands/processes.js';
-import type { ConfigChoice } from './config.js';
 import { addRepairs, parseVersion } from './repair-commands.js';
 
 export const targetOption = (description: string): Option =>

@@ -1,10 +1,10 @@
 import { Console } from 'node:console';
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import type { ConfigChoice } from '../project/config.js';
 import { parseJson } from './arguments.js';
 import type { BroadcastFlags } from './commands/broadcast.js';
 import type { ImportFlags } from './commands/import.js';
-import type { ConfigChoice } from './config.js';
 import { addOperations } from './operations.js';
 import { printError } from './output.js';
 import { addProcessCommands, targetOption } from './process-commands.js';

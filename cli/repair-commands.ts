@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import type { ConfigChoice } from '../project/config.js';
 import { parseObject } from './arguments.js';
 import type { ListFlags } from './commands/processes.js';
 import type { RepairFlags, Request } from './commands/repair.js';
-import type { ConfigChoice } from './config.js';
 
 export function parseVersion(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);

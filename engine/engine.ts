@@ -1,30 +1,20 @@
-import type { Store } from '../orm/records/session.js';
+import type { ActionServices } from './actions/builtin/builtin.js';
 import type { ActionRegistry } from './actions/registry.js';
-import type { Courier } from './courier.js';
-import type { OutsideSettings } from './outside/settings.js';
-import type { Retention } from './retention.js';
-import type { Subscriber } from './subscriptions.js';
-import type { Tally } from './tally.js';
-import type { VersionCache } from './versions.js';
+import type { OutboxWriter } from './signals/outbox-writer.js';
+import type { Subscriber } from './signals/subscribers.js';
+import type { Retention } from './store/retention.js';
+import type { Counters } from './telemetry/counters.js';
 
-/** The part of pino's interface that Signalbox uses. */
-export interface Logger {
-  info?(details: object, message: string): void;
-  warn(details: object, message: string): void;
-  error(details: object, message: string): void;
-}
-
-/** What the parts of one Signalbox instance share. */
-export interface Engine extends Store {
+/** What the parts of one Signalbox instance share. Each part names the few that it needs. */
+export interface Engine extends ActionServices {
   readonly actions: ActionRegistry;
   /** The application's own Formula functions, by their full names. */
   readonly functions: Map<string, (...args: never[]) => unknown>;
   readonly subscribers: Map<string, Subscriber>;
-  readonly courier: Courier;
-  readonly versions: VersionCache;
-  readonly logger: Logger;
-  readonly tally: Tally;
-  readonly outside: OutsideSettings;
+  readonly outboxWriter: OutboxWriter;
+
+  readonly counters: Counters;
+
   readonly retention: Retention;
   /** The entities whose tables have triggers of the application's own, as last verified. */
   triggered: ReadonlySet<string>;

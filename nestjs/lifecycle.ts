@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { ModulesContainer } from '@nestjs/core';
 import type { Signalbox, WorkerHandle } from '../api/signalbox.js';
-import { deployFiles } from '../cli/deploy-files.js';
-import { signIn, signOut } from '../engine/roster.js';
+import { registerWorker } from '../engine/steps/abilities.js';
+import { deleteWorker } from '../engine/store/workers.js';
 import { formatProblem } from '../flowcharts/problem.js';
+import { deployFiles } from '../project/deploy-files.js';
 import { within } from '../workers/deadline.js';
 import { defineActions } from './define-actions.js';
 import type { Settings } from './options.js';
@@ -66,7 +67,7 @@ export class Lifecycle {
     if (this.isAnnounced) {
       this.isAnnounced = false;
       // An announcement that cannot be withdrawn expires by itself.
-      await within(HANDOVER_MS, signOut(this.box.context.engine.database, this.announcement));
+      await within(HANDOVER_MS, deleteWorker(this.box.context.engine.database, this.announcement));
     }
     await this.box.close();
   }
@@ -77,7 +78,7 @@ export class Lifecycle {
    */
   private async announceWorker(ms: number): Promise<void> {
     await this.box.context.ready();
-    await signIn(this.box.context.engine, this.announcement, ms);
+    await registerWorker(this.box.context.engine, this.announcement, ms);
     this.isAnnounced = true;
   }
 

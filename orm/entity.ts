@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
-import { identifier, type Fragment } from './sql.js';
+import { identifier, type Fragment } from '../db/sql.js';
 
 export type Column = EntityMetadata['columns'][number];
 export type Relation = EntityMetadata['relations'][number];

@@ -4,7 +4,7 @@ import type { Attribute, Entity } from './entity.js';
 import { parseId } from './ids.js';
 import { EntityRecord } from './records/record.js';
 import { Records } from './records/records.js';
-import { Session, type Store } from './records/session.js';
+import { Session, type RecordServices } from './records/session.js';
 import type { Row } from './row.js';
 import { setAll } from './writes.js';
 
@@ -72,7 +72,7 @@ export class HookRegistry {
     await this.run(this.of(row.entity, name), unguarded, { record, link, other: linked });
   }
 
-  subscriber(store: Store): EntitySubscriberInterface {
+  subscriber(store: RecordServices): EntitySubscriberInterface {
     const on =
       (name: RecordHookName, isInsert = false) =>
       (event: Written) => {
@@ -112,10 +112,10 @@ export class HookRegistry {
 
   private async run(
     hooks: readonly Hook[],
-    { store, manager }: Session,
+    { services, manager }: Session,
     context: object,
   ): Promise<void> {
-    const full = { ...context, records: new Records(store, manager, true), user: acting().user };
+    const full = { ...context, records: new Records(services, manager, true), user: acting().user };
     for (const { run } of hooks) await Reflect.apply(run, undefined, [full]);
   }
 }

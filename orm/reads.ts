@@ -1,9 +1,9 @@
-import type { Connection } from './database.js';
+import type { Connection } from '../db/database.js';
+import { identifier, join, sql, type Fragment } from '../db/sql.js';
 import type { Entities } from './entities.js';
 import { storedName, type Column, type Entity } from './entity.js';
 import { splitId } from './ids.js';
 import { Row, selection, type RawRow } from './row.js';
-import { identifier, join, sql, type Fragment } from './sql.js';
 
 export const columnOf = ({ databaseName }: Column): Fragment => identifier('t', databaseName);
 
@@ -76,7 +76,7 @@ export class Reader {
    * Turns captured JSON back into rows. PostgreSQL parses the values, so that none is altered.
    * `images` is a table of `image` and a number `n`, by which the rows are returned.
    */
-  async revive(entity: Entity, images: Fragment): Promise<Map<number, Row>> {
+  async fromImages(entity: Entity, images: Fragment): Promise<Map<number, Row>> {
     const root = this.entities.get(entity.rootName);
     // These are captured as JSON objects, which their types cannot read back.
     const objects = [...root.attributes.values()].filter((a) => a.isSpatial || a.type === 'hstore');

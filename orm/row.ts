@@ -1,3 +1,4 @@
+import { identifier, join, sql, type Fragment } from '../db/sql.js';
 import type { Entities } from './entities.js';
 import {
   dataSourceOf,
@@ -8,7 +9,6 @@ import {
   type Entity,
 } from './entity.js';
 import { joinId } from './ids.js';
-import { identifier, join, sql, type Fragment } from './sql.js';
 
 /** What `selection` gives: the columns by name, and the parts of the id as text. */
 export type RawRow = Readonly<Record<string, unknown>> & { readonly ' id': string[] };

@@ -1,14 +1,14 @@
 import type { EntityManager, EntitySubscriberInterface, ObjectLiteral } from 'typeorm';
+import type { Connection } from '../db/database.js';
+import { identifier, join, sql, type Fragment } from '../db/sql.js';
 import { Fault } from '../errors.js';
 import { isOurs } from './capture/subscriber.js';
 import { ORIGIN_SETTING } from './capture/triggers.js';
-import type { Connection } from './database.js';
 import type { Entities } from './entities.js';
 import { dataSourceOf, type Attribute, type Entity } from './entity.js';
 import { splitId } from './ids.js';
 import { columnOf, typedValues } from './reads.js';
 import { Row, selection, type RawRow } from './row.js';
-import { identifier, join, sql, type Fragment } from './sql.js';
 
 export type Values = ReadonlyMap<Attribute, unknown>;
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { mailboxesOf } from '../engine/outside/email-address.js';
-import { fillHtml } from '../engine/outside/email-html.js';
+import { mailboxesOf } from '../engine/actions/email/address.js';
+import { fillHtml } from '../engine/actions/email/html.js';
 import { checkFile } from '../flowcharts/check-file.js';
 import { end, flowchart, start } from './support/bpmn.js';
 import { emailTask } from './support/mail.js';

@@ -1,13 +1,14 @@
 import { AssertionError } from 'node:assert';
 import type { DataSource, ObjectLiteral } from 'typeorm';
-import type { ProcessInfo } from '../api/processes.js';
 import type { Signalbox } from '../api/signalbox.js';
-import type { TargetInput } from '../api/targets.js';
 import type { ActionHandler } from '../engine/actions/registry.js';
+import type { ProcessInfo } from '../engine/operations/processes.js';
+import { readProcesses } from '../engine/store/processes.js';
+import { listVersions } from '../engine/store/versions.js';
+import type { TargetInput } from '../engine/targets.js';
 import { refusing } from '../errors.js';
 import { constantText } from '../flowcharts/expression.js';
 import type { Flowchart } from '../flowcharts/model.js';
-import { sql } from '../orm/sql.js';
 import { TestClock } from './clock.js';
 import { TestProcess } from './process.js';
 import type { Stub, Stubs } from './stubs.js';
@@ -78,15 +79,13 @@ export class TestApp {
     const load = async (rows: readonly { id: number }[]): Promise<Flowchart[]> =>
       Promise.all(rows.map(async ({ id }) => (await versions.get(database, id)).flowchart));
     return refusing(async () => {
-      const own = await load(
-        await database.query(sql`SELECT version AS id FROM sb.processes WHERE id = ${info.id}`),
-      );
+      const rows = await readProcesses(database, [info.id], 'none');
+      const own = await load(rows.map(({ version }) => ({ id: version })));
       const callable = own
         .flatMap(({ elements }) => [...elements.values()])
         .flatMap((node) => (node.kind === 'callActivity' && constantText(node.called)) || []);
-      const others = await database.query<{ id: number }>(sql`
-        SELECT id FROM sb.versions WHERE flowchart = ANY(${[...called, ...callable]}) ORDER BY id DESC`);
-      return [...own, ...(await load(others))];
+      const others = await listVersions(database, [...called, ...callable]);
+      return [...own, ...(await load(others.sort((a, b) => b.id - a.id)))];
     });
   }
 }

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { parse } from '../api/input.js';
-import { readBacklog } from '../engine/backlog.js';
+import { sql } from '../db/sql.js';
 import type { Engine } from '../engine/engine.js';
-import { timeAt, type Position, type State } from '../engine/interpreter/state.js';
+import { timeAt } from '../engine/interpreter/state.js';
+import { readBacklog } from '../engine/store/backlog.js';
+import { listPendingTimers } from '../engine/store/waits.js';
 import { refusingNow, SignalboxError } from '../errors.js';
 import { parseSchedule, type TimerKind } from '../flowcharts/time/schedule.js';
-import { sql } from '../orm/sql.js';
 import { administer, type TestDatabase } from './database.js';
 
 // The engine reads the time from PostgreSQL alone. A test database has time functions of its own,
@@ -113,9 +114,7 @@ export class TestClock {
   private async untilNextStop(betweenReadings: number): Promise<number> {
     const { database } = this.engine;
     const { now, schedule } = await readBacklog(database);
-    const waits = await database.query<{ due: Position; wait: number; state: State }>(sql`
-      SELECT w.due::float8, w.wait, p.state FROM sb.waits w JOIN sb.processes p ON p.id = w.process
-      WHERE w.due > (SELECT position FROM sb.head)`);
+    const waits = await listPendingTimers(database);
     return waits.reduce(
       (nearest, { due, wait, state }) => {
         const isReading = state.waits.some(({ id, kind }) => id === wait && kind === 'conditional');

@@ -1,7 +1,8 @@
 import type { Engine } from '../engine/engine.js';
 import type { HistoryEntry } from '../engine/interpreter/ports.js';
+import { listAllHistory } from '../engine/store/history.js';
+import { listVersions } from '../engine/store/versions.js';
 import { SignalboxError, suggest } from '../errors.js';
-import { sql } from '../orm/sql.js';
 
 export interface UnreachedElement {
   readonly flowchart: string;
@@ -19,10 +20,8 @@ export class Coverage {
   private readonly elements = new Map<string, Map<string, UnreachedElement>>();
   private readonly reached = new Set<string>();
 
-  async collect({ database, versions }: Engine): Promise<void> {
-    for (const { id } of await database.query<{ id: number }>(
-      sql`SELECT id FROM sb.versions ORDER BY flowchart, id`,
-    )) {
+  async collect({ database, versions }: Pick<Engine, 'database' | 'versions'>): Promise<void> {
+    for (const { id } of await listVersions(database)) {
       const { flowchart } = await versions.get(database, id);
       const known = this.elements.get(flowchart.id) ?? new Map<string, UnreachedElement>();
       this.elements.set(flowchart.id, known);
@@ -33,9 +32,7 @@ export class Coverage {
         known.set(elementId, { flowchart: flowchart.id, elementId, name, line });
       }
     }
-    const steps = await database.query<{ flowchart: string; entries: HistoryEntry[] }>(sql`
-      SELECT p.flowchart, h.entries FROM sb.history h JOIN sb.processes p ON p.id = h.process`);
-    for (const { flowchart, entries } of steps) {
+    for (const { flowchart, entries } of await listAllHistory(database)) {
       for (const entry of entries.filter(reaches))
         this.reached.add(JSON.stringify([entry.flowchart ?? flowchart, entry.elementId]));
     }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { configShape, connectOptionsOf, type SignalboxConfig } from '../api/config.js';
 import { parse, text } from '../api/input.js';
 import { Signalbox } from '../api/signalbox.js';
-import { deployFiles } from '../cli/deploy-files.js';
+import { deployFiles } from '../project/deploy-files.js';
 import { TestApp } from './app.js';
 import { installClock } from './clock.js';
 import { createDatabase } from './database.js';

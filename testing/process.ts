@@ -1,8 +1,9 @@
 import { AssertionError } from 'node:assert';
 import { isDeepStrictEqual } from 'node:util';
-import type { JoinInfo } from '../api/explain/joins.js';
-import type { WaitInfo } from '../api/explain/waits.js';
-import type { HistoryInfo, ProcessInfo } from '../api/processes.js';
+import type { HistoryInfo } from '../api/processes.js';
+import type { JoinInfo } from '../engine/operations/explain/joins.js';
+import type { WaitInfo } from '../engine/operations/explain/waits.js';
+import type { ProcessInfo } from '../engine/operations/processes.js';
 import { SignalboxError, suggest } from '../errors.js';
 import { isEventSubProcess, type Flowchart } from '../flowcharts/model.js';
 import { reaches } from './coverage.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { SignalboxConfig } from '../api/config.js';
 import { parse } from '../api/input.js';
-import { startStack } from '../cli/embedded/stack.js';
+import { startStack } from '../embedded/stack.js';
 import { SignalboxError } from '../errors.js';
 import type { TestApp } from './app.js';
 import { Coverage, type UnreachedElement } from './coverage.js';

@@ -1,7 +1,7 @@
 import type { ObjectLiteral } from 'typeorm';
 import { parse, text } from '../api/input.js';
 import type { Signalbox } from '../api/signalbox.js';
-import type { Action, ActionContext, ActionHandler } from '../engine/actions/registry.js';
+import type { ActionContext, ActionDefinition, ActionHandler } from '../engine/actions/registry.js';
 import { Uncatchable } from '../engine/interpreter/limits.js';
 import { SignalboxError, suggest } from '../errors.js';
 import { BUILTIN_ACTIONS, isBuiltin } from '../flowcharts/builtin-actions.js';
@@ -54,7 +54,7 @@ export class Stubs {
     return { calls };
   }
 
-  private handlerOf({ name, external, handler }: Action): Action['handler'] {
+  private handlerOf({ name, external, handler }: ActionDefinition): ActionDefinition['handler'] {
     const stub = this.handlers.get(name);
     if (stub) return stub;
     if (!external || this.real.includes(name)) return handler;

@@ -1,7 +1,7 @@
 import { DataSource } from 'typeorm';
+import { identifier, sql } from '../db/sql.js';
 import { SignalboxError } from '../errors.js';
 import { addDeclaredEntities } from '../orm/metadata/declared.js';
-import { identifier, sql } from '../orm/sql.js';
 
 /** An open data source with the application's entities, that knows nothing of its servers. */
 export async function openTwin(

@@ -2,12 +2,11 @@ import { createHash } from 'node:crypto';
 import { createPostgresBackend, Queue, Worker, type JobsOptions, type WorkerOptions } from 'bullmq';
 import type { RedisOptions } from 'ioredis';
 import type { DataSource } from 'typeorm';
-import { codeOf } from '../errors.js';
-import type { Database } from '../orm/database.js';
-import { sql } from '../orm/sql.js';
-import type { Trouble } from './log.js';
+import type { Database } from '../db/database.js';
+import { readIdentity } from '../engine/store/installation.js';
+import type { RetryLog } from '../engine/telemetry/logger.js';
+import { Reconnecting } from './reconnecting.js';
 import { connectRedis, type RedisClient, type RedisSetting } from './redis.js';
-import { Renewed } from './renewed.js';
 
 export interface Producer {
   addBulk(jobs: { name: string; data: unknown; opts?: JobsOptions }[]): Promise<unknown>;
@@ -41,20 +40,18 @@ class RedisWorker extends Worker {
   }
 }
 
-const NOT_PERMITTED = '42501';
-
 // Jobs only point at work that PostgreSQL holds, so none is worth keeping or retrying here.
 const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
 
 export async function openBackend(
   database: Database,
   redis: RedisSetting | undefined,
-  trouble: Trouble,
+  retryLog: RetryLog,
 ): Promise<Backend> {
   const watched = <T extends { on(event: 'error', listener: (error: Error) => void): unknown }>(
     emitter: T,
   ): T => {
-    emitter.on('error', (error) => trouble.report('Reaching the queue', error));
+    emitter.on('error', (error) => retryLog.report('Reaching the queue', error));
     return emitter;
   };
   if (redis === undefined) {
@@ -65,7 +62,7 @@ export async function openBackend(
     };
     return {
       producer(name) {
-        const queue = new Renewed(() =>
+        const queue = new Reconnecting(() =>
           watched(new Queue(name, { connection, defaultJobOptions }, createPostgresBackend)),
         );
         return {
@@ -76,7 +73,7 @@ export async function openBackend(
         };
       },
       consumer(name, handler, options) {
-        const worker = new Renewed(() =>
+        const worker = new Reconnecting(() =>
           watched(new Worker(name, handler, { ...options, connection }, createPostgresBackend)),
         );
         return { close: () => worker.close(), disconnect: () => worker.current.disconnect() };
@@ -123,20 +120,11 @@ export async function openBackend(
   };
 }
 
-/**
- * A copy of a database has the same installation id, so where it lives is part of this too. The
- * braces keep all keys in one slot of a cluster, as BullMQ's scripts need.
- */
+/** The braces keep all keys in one slot of a cluster, as BullMQ's scripts need. */
 export async function prefixOf(database: Database): Promise<string> {
-  const rows = await database.query(sql`SELECT id, current_database() FROM sb.installation`);
-  // Unlike an address, this is the same by every route to the server, and on its standbys.
-  const server = await database
-    .query(sql`SELECT system_identifier::text FROM pg_control_system()`)
-    .catch((error: unknown) => {
-      if (codeOf(error) !== NOT_PERMITTED) throw error;
-    });
-  const place = JSON.stringify([rows, server, database.schema]);
-  const hash = createHash('sha256').update(place).digest('hex');
+  const hash = createHash('sha256')
+    .update(await readIdentity(database))
+    .digest('hex');
   return `{signalbox-${hash.slice(0, 12)}}`;
 }
 

@@ -1,22 +1,22 @@
-/** Repeats some work until stopped. Each round says how long to rest; a nudge ends the rest. */
+/** Repeats some work until stopped. Each round says how long to rest; `wakeUp` ends the rest. */
 export class Loop {
   private readonly done: Promise<void>;
   private stopped = false;
-  private nudged = false;
+  private wasWoken = false;
   private wake: (() => void) | undefined;
 
   constructor(round: () => Promise<number>, failed: (error: unknown) => number) {
     this.done = this.run(round, failed);
   }
 
-  nudge(): void {
-    this.nudged = true;
+  wakeUp(): void {
+    this.wasWoken = true;
     this.wake?.();
   }
 
   stop(): Promise<void> {
     this.stopped = true;
-    this.nudge();
+    this.wakeUp();
     return this.done;
   }
 
@@ -25,13 +25,13 @@ export class Loop {
     failed: (error: unknown) => number,
   ): Promise<void> {
     while (!this.stopped) {
-      this.nudged = false;
+      this.wasWoken = false;
       await this.rest(await round().catch(failed));
     }
   }
 
   private async rest(ms: number): Promise<void> {
-    if (this.nudged || ms <= 0) return;
+    if (this.wasWoken || ms <= 0) return;
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
       this.wake = resolve;

@@ -8,8 +8,8 @@ import {
   type PgQueryable,
 } from 'bullmq';
 import { Client, escapeLiteral } from 'pg';
+import type { Database } from '../db/database.js';
 import { messageOf, SignalboxError } from '../errors.js';
-import type { Database } from '../orm/database.js';
 import { poolConfig, queueSchema } from './backend.js';
 
 // The tables of BullMQ's PostgreSQL backend, which BullMQ migrates itself.

@@ -1,7 +1,7 @@
-import type { JobRef } from '../engine/actions/jobs.js';
+import type { JobRef } from '../engine/store/jobs.js';
+import type { RetryLog } from '../engine/telemetry/logger.js';
 import type { Backend, Consumer, ConsumerOptions, Producer } from './backend.js';
 import { within } from './deadline.js';
-import type { Trouble } from './log.js';
 
 export interface StepsJob {
   readonly keys: readonly string[];
@@ -10,7 +10,7 @@ export interface StepsJob {
 }
 
 interface Payloads {
-  /** Something was committed, so the sequencer should look. */
+  /** Something was committed, so the sequencer should look. Released workers listen under this name. */
   ring: Record<string, never>;
   steps: StepsJob;
   actions: JobRef;
@@ -25,7 +25,7 @@ export class Queues {
 
   constructor(
     private readonly backend: Backend,
-    private readonly trouble: Trouble,
+    private readonly retryLog: RetryLog,
   ) {}
 
   /** Never rejects, and never takes long. */
@@ -41,12 +41,12 @@ export class Queues {
     );
     await within(
       ADD_DEADLINE_MS,
-      adding.catch((error: unknown) => this.trouble.report('Adding a job', error)),
+      adding.catch((error: unknown) => this.retryLog.report('Adding a job', error)),
     );
   }
 
-  /** At most one ring waits, however long the workers are down. One during a ring is not dropped. */
-  async ring(): Promise<void> {
+  /** At most one wake-up waits, however long the workers are down. One that comes while another is handled is kept. */
+  async wakeWorkers(): Promise<void> {
     await this.producer('ring').add(
       'ring',
       {},

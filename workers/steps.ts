@@ -1,89 +1,61 @@
-import { codeOf } from '../errors.js';
-import { targetsWithWork } from '../engine/backlog.js';
 import type { Engine } from '../engine/engine.js';
-import { passing } from '../engine/points.js';
-import { runBatch } from '../engine/steps/batch.js';
-import { NeedsCare } from '../engine/steps/isolation.js';
-import { noteCommitted } from '../engine/tally.js';
-import { isConflict, isTransient } from '../orm/database.js';
-import type { Trouble } from './log.js';
+import type { StepServices } from '../engine/steps/batch.js';
+import { postponementDelay, SHARED } from '../engine/steps/failure-policy.js';
+import { runTargets, type BatchResult } from '../engine/steps/run-batch.js';
+import { findTargetsWithWork } from '../engine/store/inbox.js';
+import { recordCommitted } from '../engine/telemetry/counters.js';
+import { reachCrashPoint } from '../engine/telemetry/crash-points.js';
+import type { RetryLog } from '../engine/telemetry/logger.js';
 import type { Queues, StepsJob } from './queues.js';
-
-/** A locked target is tried again after 25 ms, 50 ms and so on. After that, the sweep has it. */
-const FIRST_DELAY_MS = 25;
-const MAX_TRIES = 6;
 
 /** More batches than this at once are a backlog, which lets other work go first. */
 const PROMPT_BATCHES = 3;
 
-/** Runs batches of steps, and sees to whatever a batch leaves. */
+/** Runs the jobs of the queue of steps, and enqueues whatever a batch leaves. */
 export class Steps {
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: StepServices & Pick<Engine, 'counters'>,
     private readonly queues: Queues,
-    private readonly trouble: Trouble,
+    private readonly retryLog: RetryLog,
     private readonly settings: { readonly batchSize: number; readonly lockTimeout: number },
     private readonly committed: () => void,
   ) {}
 
   async enqueue(keys: readonly string[], tries = 0): Promise<void> {
+    const delay = tries === 0 ? 0 : postponementDelay(tries);
+    if (delay === undefined) return;
     const { batchSize } = this.settings;
     const jobs: StepsJob[] = [];
     for (let from = 0; from < keys.length; from += batchSize) {
       jobs.push({ keys: keys.slice(from, from + batchSize), tries });
     }
-    const delay = tries > 0 ? FIRST_DELAY_MS * 2 ** (tries - 1) : 0;
     await this.queues.add('steps', jobs.slice(0, PROMPT_BATCHES), { delay });
     // In BullMQ, a job with a priority comes after all that have none.
     await this.queues.add('steps', jobs.slice(PROMPT_BATCHES), { delay, priority: 1 });
   }
 
-  async run({ keys, tries }: StepsJob, suspects?: ReadonlySet<string>): Promise<void> {
-    const later = (some: readonly string[]): Promise<void> =>
-      this.enqueue(tries < MAX_TRIES ? some : [], tries + 1);
-    let result;
-    try {
-      result = await runBatch(this.engine, keys, {
-        lockTimeout: this.settings.lockTimeout,
-        suspects,
-      });
-    } catch (error) {
-      // A manual start took the flowchart and target meanwhile. The next try will see it.
-      const raced = codeOf(error) === '23505' && String(error).includes('one_active_process');
-      if (raced || (isConflict(error) && keys.length === 1)) return later(keys);
-      if (error instanceof NeedsCare && !suspects?.has(error.step))
-        return this.run({ keys, tries }, new Set(suspects).add(error.step));
-      if (!isConflict(error) && (isTransient(error) || !(await this.isDatabaseUp()))) {
-        this.trouble.report('A batch of steps', error);
-        return later(keys);
-      }
-      if (!suspects && !isConflict(error)) return this.run({ keys, tries }, new Set());
-      if (keys.length === 1) throw error;
-      const half = Math.ceil(keys.length / 2);
-      for (const part of [keys.slice(0, half), keys.slice(half)])
-        await this.run({ keys: part, tries }, suspects);
-      return;
+  async run({ keys, tries }: StepsJob): Promise<void> {
+    const options = { lockTimeout: this.settings.lockTimeout, isolation: SHARED };
+    for await (const outcome of runTargets(this.engine, keys, options)) {
+      if (outcome.kind === 'outage') this.retryLog.report('A batch of steps', outcome.error);
+      if (outcome.kind !== 'committed') await this.enqueue(outcome.keys, tries + 1);
+      else if (outcome.claimed.length > 0) await this.followUp(outcome, tries);
     }
-    if (result.claimed.length === 0) return;
-    passing('batch:committed');
-    this.committed();
-    noteCommitted(this.engine, result.processes);
-    const blocked = new Set(result.blocked);
-    const free = result.claimed.filter((key) => !blocked.has(key));
-    // A job that came for one of these targets while we held it has passed it by, and left it to us.
-    const [left] = await Promise.all([
-      targetsWithWork(this.engine.database, free),
-      this.queues.add('actions', result.jobs),
-      later(result.blocked),
-    ]);
-    await this.enqueue(left);
-    passing('batch:enqueued');
   }
 
-  private isDatabaseUp(): Promise<boolean> {
-    return targetsWithWork(this.engine.database, []).then(
-      () => true,
-      () => false,
-    );
+  private async followUp(result: BatchResult, tries: number): Promise<void> {
+    reachCrashPoint('batch:committed');
+    this.committed();
+    recordCommitted(this.engine, result.processes);
+    const delayed = new Set(result.delayed);
+    const free = result.claimed.filter((key) => !delayed.has(key));
+    // A job that came for one of these targets while we held it has passed it by, and left it to us.
+    const [left] = await Promise.all([
+      findTargetsWithWork(this.engine.database, free),
+      this.queues.add('actions', result.jobs),
+      this.enqueue(result.delayed, tries + 1),
+    ]);
+    await this.enqueue(left);
+    reachCrashPoint('batch:enqueued');
   }
 }

@@ -1,28 +1,28 @@
 import type { Engine } from '../engine/engine.js';
-import { serve } from '../engine/subscriptions.js';
-import type { Trouble } from './log.js';
+import { serve } from '../engine/signals/subscribers.js';
+import type { RetryLog } from '../engine/telemetry/logger.js';
 import { Loop } from './loop.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
 
 /** A loop for each group of subscribers, so that a slow or failing one holds up no other. */
-export class Subscribers {
+export class SubscriberLoops {
   private readonly loops = new Map<string, Loop>();
   private stopped = false;
 
   constructor(
-    private readonly engine: Engine,
-    private readonly trouble: Trouble,
+    private readonly engine: Pick<Engine, 'database' | 'subscribers'>,
+    private readonly retryLog: RetryLog,
     private readonly pollInterval: number,
   ) {}
 
   /** Also picks up the groups that were added since. */
-  nudge(isNews: boolean): void {
+  wakeUp(isNews: boolean): void {
     if (this.stopped) return;
     for (const name of this.engine.subscribers.keys()) {
       if (!this.loops.has(name)) this.loops.set(name, this.start(name));
-      else if (isNews) this.loops.get(name)?.nudge();
+      else if (isNews) this.loops.get(name)?.wakeUp();
     }
   }
 
@@ -43,7 +43,7 @@ export class Subscribers {
         return 0;
       },
       (error) => {
-        this.trouble.report(`The subscriber "${name}"`, error);
+        this.retryLog.report(`The subscriber "${name}"`, error);
         const rest = pause;
         pause = Math.min(pause * 2, LONGEST_PAUSE_MS);
         return rest;

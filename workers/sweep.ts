@@ -1,6 +1,7 @@
-import { overdueJobs } from '../engine/actions/jobs.js';
-import { neglectedTargets, readBacklog } from '../engine/backlog.js';
-import type { Database } from '../orm/database.js';
+import type { Database } from '../db/database.js';
+import { readBacklog } from '../engine/store/backlog.js';
+import { findOverdueTargets } from '../engine/store/inbox.js';
+import { findOverdueJobs } from '../engine/store/jobs.js';
 import type { Queues } from './queues.js';
 import type { Steps } from './steps.js';
 
@@ -25,12 +26,12 @@ export class Sweep {
     const { inbox, jobs } = await readBacklog(database);
     // While jobs wait, old work is most likely among them, and more copies would only slow it.
     if (inbox && (forced || (await queues.isIdle('steps')))) {
-      const keys = await neglectedTargets(database, this.lastKey, PAGE);
+      const keys = await findOverdueTargets(database, this.lastKey, PAGE);
       this.lastKey = keys[PAGE - 1] ?? '';
       await this.steps.enqueue(keys);
     }
     if (jobs && (forced || (await queues.isIdle('actions')))) {
-      await queues.add('actions', await overdueJobs(database, PAGE));
+      await queues.add('actions', await findOverdueJobs(database, PAGE));
     }
   }
 }

@@ -1,21 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { runJob, type JobRef } from '../engine/actions/jobs.js';
-import { isDue, readBacklog } from '../engine/backlog.js';
+import { runJob } from '../engine/actions/jobs.js';
+import { runTimerStart } from '../engine/deployment/timer-starts.js';
 import type { Engine } from '../engine/engine.js';
-import { passing } from '../engine/points.js';
-import { prune } from '../engine/retention.js';
-import { signIn, signOut } from '../engine/roster.js';
-import { runSchedule } from '../engine/schedules.js';
-import { verify } from '../engine/schema/migrate.js';
 import { Sequencer } from '../engine/sequencing/sequencer.js';
+import { registerWorker } from '../engine/steps/abilities.js';
+import { isDue, readBacklog } from '../engine/store/backlog.js';
+import type { JobRef } from '../engine/store/jobs.js';
+import { deleteExpired } from '../engine/store/retention.js';
+import { verify } from '../engine/store/schema/migrate.js';
+import { deleteWorker } from '../engine/store/workers.js';
+import { reachCrashPoint } from '../engine/telemetry/crash-points.js';
+import type { RetryLog } from '../engine/telemetry/logger.js';
 import type { Consumer } from './backend.js';
 import { within } from './deadline.js';
-import type { Trouble } from './log.js';
 import { Loop } from './loop.js';
 import type { Queues } from './queues.js';
 import { Steps } from './steps.js';
-import { Subscribers } from './subscribers.js';
+import { SubscriberLoops } from './subscribers.js';
 import { Sweep } from './sweep.js';
 
 export interface WorkerSettings {
@@ -44,7 +46,7 @@ export class Worker {
   private readonly id = randomUUID();
   private readonly sequencer: Sequencer;
   private readonly steps: Steps;
-  private readonly subscribers: Subscribers;
+  private readonly subscribers: SubscriberLoops;
   private readonly sequencing: Loop;
   private readonly scheduling: Loop;
   private readonly loops: Loop[];
@@ -55,17 +57,17 @@ export class Worker {
   constructor(
     private readonly engine: Engine,
     private readonly queues: Queues,
-    private readonly trouble: Trouble,
+    private readonly retryLog: RetryLog,
     private readonly settings: WorkerSettings,
   ) {
     const loop = (doing: string, round: () => Promise<number>): Loop =>
       new Loop(round, (error) => {
-        trouble.report(doing, error);
+        retryLog.report(doing, error);
         return RETRY_MS;
       });
     this.sequencer = new Sequencer(engine, settings.lockTimeout);
-    this.steps = new Steps(engine, queues, trouble, settings, () => this.nudge());
-    this.subscribers = new Subscribers(engine, trouble, settings.pollInterval);
+    this.steps = new Steps(engine, queues, retryLog, settings, () => this.wakeUp());
+    this.subscribers = new SubscriberLoops(engine, retryLog, settings.pollInterval);
     const sweep = new Sweep(engine.database, queues, this.steps);
     this.scheduling = loop('A timer start', () => this.schedule());
     this.sequencing = loop('Sequencing', () => this.sequence());
@@ -73,9 +75,11 @@ export class Worker {
       this.sequencing,
       this.scheduling,
       loop('The sweep', () => sweep.round().then(() => SWEEP_MS)),
-      loop('Retention', async () => ((await prune(engine)) ? PRUNE_PAUSE_MS : PRUNE_MS)),
+      loop('Retention', async () =>
+        (await deleteExpired(engine.database, engine.retention)) ? PRUNE_PAUSE_MS : PRUNE_MS,
+      ),
       loop('The sign of life', async () => {
-        await signIn(engine, this.id, settings.lockTimeout);
+        await registerWorker(engine, this.id, settings.lockTimeout);
         return settings.lockTimeout / 3;
       }),
       loop('The check of the schema and triggers', () => verify(engine).then(() => VERIFY_MS)),
@@ -83,7 +87,7 @@ export class Worker {
     const { concurrency, actionConcurrency, actionRate } = settings;
     this.consumers = [
       queues.consume('ring', { concurrency: 1 }, () => {
-        this.nudge();
+        this.wakeUp();
         return Promise.resolve();
       }),
       queues.consume('steps', { concurrency }, (job) =>
@@ -99,8 +103,8 @@ export class Worker {
     );
   }
 
-  nudge(): void {
-    this.sequencing.nudge();
+  wakeUp(): void {
+    this.sequencing.wakeUp();
   }
 
   /** Finishes the work in hand, up to the shutdown timeout. What is left goes to other workers. */
@@ -116,12 +120,12 @@ export class Worker {
       ...this.busy,
     ]);
     if (!(await within(this.settings.shutdownTimeout, work))) {
-      this.trouble.logger.warn(
+      this.retryLog.logger.warn(
         {},
         'The worker stopped with work in hand, which will be done again',
       );
     }
-    await within(QUEUE_CLOSE_MS, signOut(this.engine.database, this.id));
+    await within(QUEUE_CLOSE_MS, deleteWorker(this.engine.database, this.id));
     // While Redis is unreachable, BullMQ's own closing never ends.
     await within(QUEUE_CLOSE_MS, closed);
     await Promise.allSettled(
@@ -135,7 +139,7 @@ export class Worker {
 
   private async track(doing: string, work: () => Promise<void>): Promise<void> {
     if (this.stopping) return;
-    const running = work().catch((error: unknown) => this.trouble.report(doing, error));
+    const running = work().catch((error: unknown) => this.retryLog.report(doing, error));
     this.busy.add(running);
     await running;
     this.busy.delete(running);
@@ -143,16 +147,16 @@ export class Worker {
 
   private async sequence(): Promise<number> {
     const backlog = await readBacklog(this.engine.database);
-    if (isDue(backlog.schedule, backlog)) this.scheduling.nudge();
+    if (isDue(backlog.schedule, backlog)) this.scheduling.wakeUp();
     if (backlog.outbox || isDue(backlog.timer, backlog)) {
       const { keys, claimed, more } = await this.sequencer.round();
       await this.steps.enqueue(keys);
-      passing('round:enqueued');
-      this.subscribers.nudge(true);
+      reachCrashPoint('round:enqueued');
+      this.subscribers.wakeUp(true);
       if (claimed >= BUSY_ROWS && !more) await sleep(GATHER_MS);
       return 0;
     }
-    this.subscribers.nudge(false);
+    this.subscribers.wakeUp(false);
     const upcoming = [backlog.timer, backlog.schedule].filter(
       (due) => due !== null && due > backlog.now,
     );
@@ -161,15 +165,15 @@ export class Worker {
   }
 
   private async schedule(): Promise<number> {
-    if (!(await runSchedule(this.engine, this.settings.lockTimeout))) return VERIFY_MS;
-    passing('schedule:committed');
-    this.nudge();
+    if (!(await runTimerStart(this.engine, this.settings.lockTimeout))) return VERIFY_MS;
+    reachCrashPoint('schedule:committed');
+    this.wakeUp();
     return 0;
   }
 
   private async act(job: JobRef): Promise<void> {
     const next = await runJob(this.engine, job, this.settings.lockTimeout);
     if (next) await this.queues.add('actions', [next.job], { delay: next.delay });
-    else this.nudge();
+    else this.wakeUp();
   }
 }

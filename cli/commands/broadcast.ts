@@ -1,6 +1,6 @@
-import type { TargetRef } from '../../api/targets.js';
+import type { TargetRef } from '../../engine/targets.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { formatTarget } from '../arguments.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
 import { print, printJson } from '../output.js';
 

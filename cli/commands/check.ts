@@ -1,4 +1,4 @@
-import { findConfig, type ConfigChoice } from '../config.js';
+import { findConfig, type ConfigChoice } from '../../project/config.js';
 import {
   checkPaths,
   conclusion,
@@ -6,7 +6,7 @@ import {
   hasErrors,
   problemsForJson,
   type FlowchartFile,
-} from '../flowchart-files.js';
+} from '../../project/flowchart-files.js';
 import { print, printJson } from '../output.js';
 
 export async function check(
@@ -15,7 +15,7 @@ export async function check(
   { json }: { readonly json?: boolean },
 ): Promise<void> {
   const config = await findConfig(choice);
-  const catalog = config && (await (await import('../catalog.js')).catalogOf(config));
+  const catalog = config && (await (await import('../../project/catalog.js')).catalogOf(config));
   const files = checkPaths(paths.length > 0 ? paths : (config?.flowcharts ?? []), catalog);
   if (files.some(hasErrors)) process.exitCode = 1;
   if (json) {

@@ -1,9 +1,14 @@
 import { SignalboxError } from '../../errors.js';
-import { catalogOf } from '../catalog.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { catalogOf } from '../../project/catalog.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
+import {
+  checkKeys,
+  checkOnce,
+  deployFile,
+  describeDeployment,
+} from '../../project/deploy-files.js';
+import { describeProblems, hasErrors, summary } from '../../project/flowchart-files.js';
 import { withBox } from '../connect.js';
-import { deployFile, checkKeys, checkOnce, describeDeployment } from '../deploy-files.js';
-import { describeProblems, hasErrors, summary } from '../flowchart-files.js';
 import { print, printAside, printJson } from '../output.js';
 
 export async function deploy(

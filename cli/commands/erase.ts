@@ -1,8 +1,9 @@
-import type { TargetRef } from '../../api/targets.js';
+import type { TargetRef } from '../../engine/targets.js';
+import { count } from '../../errors.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { formatTarget } from '../arguments.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
-import { count, print, printJson } from '../output.js';
+import { print, printJson } from '../output.js';
 
 export async function erase(
   choice: ConfigChoice,

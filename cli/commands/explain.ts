@@ -1,5 +1,5 @@
-import type { TargetRef } from '../../api/targets.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import type { TargetRef } from '../../engine/targets.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { describeProcess, describeSignal } from '../explanations.js';
 import { print, printJson } from '../output.js';

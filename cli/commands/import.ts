@@ -1,19 +1,19 @@
 import { lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, messageOf, SignalboxError } from '../../errors.js';
+import { codeOf, count, messageOf, SignalboxError } from '../../errors.js';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { importEspoCrm, type Imported } from '../../flowcharts/espocrm/import.js';
 import type { Note } from '../../flowcharts/espocrm/notes.js';
 import { label } from '../../flowcharts/problem.js';
-import { findConfig, type ConfigChoice } from '../config.js';
+import { findConfig, type ConfigChoice } from '../../project/config.js';
 import {
   conclusion,
   describeProblems,
   hasErrors,
   problemsForJson,
   type FlowchartFile,
-} from '../flowchart-files.js';
-import { count, print, printJson } from '../output.js';
+} from '../../project/flowchart-files.js';
+import { print, printJson } from '../output.js';
 
 export interface ImportFlags {
   readonly out: string;
@@ -30,7 +30,7 @@ export async function importFlowcharts(
 ): Promise<void> {
   const flowcharts = read(source);
   const config = await findConfig(choice);
-  const catalog = config && (await (await import('../catalog.js')).catalogOf(config));
+  const catalog = config && (await (await import('../../project/catalog.js')).catalogOf(config));
   const results = flowcharts.map((flowchart): Result => {
     const bytes = Buffer.from(flowchart.xml);
     const file = join(flags.out, `${flowchart.key}.bpmn`);

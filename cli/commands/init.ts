@@ -4,8 +4,9 @@ import type { DataSource } from 'typeorm';
 import { messageOf, SignalboxError } from '../../errors.js';
 import { checkFile } from '../../flowcharts/check-file.js';
 import type { Entities } from '../../orm/entities.js';
-import { catalogOf } from '../catalog.js';
-import { CONFIG_NAMES, type ConfigChoice } from '../config.js';
+import { catalogOf } from '../../project/catalog.js';
+import { CONFIG_NAMES, type ConfigChoice } from '../../project/config.js';
+import { loadExports } from '../../project/load-module.js';
 import { buildsOf } from '../init/builds.js';
 import { configFile } from '../init/config-file.js';
 import { envLoaderFor } from '../init/environment.js';
@@ -16,7 +17,6 @@ import { pickEntity } from '../init/pick-entity.js';
 import { pickExport } from '../init/pick-export.js';
 import { nextCommands, printReport, warningsOf } from '../init/report.js';
 import { isTaken, refuseExisting, writeAll } from '../init/write-files.js';
-import { loadExports } from '../load-module.js';
 import { printJson } from '../output.js';
 
 export interface InitFlags {

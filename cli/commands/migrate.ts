@@ -1,4 +1,4 @@
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { print, printJson } from '../output.js';
 

@@ -1,12 +1,13 @@
 import type { ProcessFilter } from '../../api/process-filter.js';
-import type { HistoryInfo, ProcessInfo } from '../../api/processes.js';
-import type { TargetInput } from '../../api/targets.js';
-import { suggest } from '../../errors.js';
+import type { HistoryInfo } from '../../api/processes.js';
+import type { ProcessInfo } from '../../engine/operations/processes.js';
+import type { TargetInput } from '../../engine/targets.js';
+import { count, suggest } from '../../errors.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { formatTarget } from '../arguments.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
 import { withBox } from '../connect.js';
 import { section, time } from '../layout.js';
-import { columns, count, print, printAside, printJson } from '../output.js';
+import { columns, print, printAside, printJson } from '../output.js';
 
 export interface ListFlags extends ProcessFilter {
   readonly json?: boolean;

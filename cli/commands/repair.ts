@@ -1,11 +1,12 @@
 import { userInfo } from 'node:os';
 import type { ProcessFilter } from '../../api/process-filter.js';
-import type { Repair, RepairResult } from '../../api/repairs.js';
-import { SignalboxError } from '../../errors.js';
+import type { Repair } from '../../api/repairs.js';
+import type { RepairResult } from '../../engine/operations/repairs/repair-processes.js';
+import { count, SignalboxError } from '../../errors.js';
 import { parseSchedule } from '../../flowcharts/time/schedule.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
-import { count, print, printAside, printJson } from '../output.js';
+import { print, printAside, printJson } from '../output.js';
 
 export interface RepairFlags {
   readonly dryRun?: boolean;

@@ -1,7 +1,7 @@
-import { SignalboxError } from '../../errors.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { count, SignalboxError } from '../../errors.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
-import { count, print, printJson } from '../output.js';
+import { print, printJson } from '../output.js';
 
 export interface UninstallFlags {
   readonly yes?: boolean;

@@ -1,5 +1,5 @@
 import { SignalboxError } from '../../errors.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { print, printJson } from '../output.js';
 

@@ -1,12 +1,12 @@
 import type { RequestListener } from 'node:http';
+import { fullLogger } from '../../engine/telemetry/logger.js';
 import { SignalboxError } from '../../errors.js';
-import { fullLogger } from '../../workers/log.js';
-import { requireConfig, type ConfigChoice } from '../config.js';
+import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { listen } from '../listen.js';
 import { print, printJson } from '../output.js';
 import { stopped } from '../stop-signal.js';
-import { printEvent, printEventJson } from '../watch-events.js';
+import { printEvent, printEventJson } from '../watch/events.js';
 
 export interface WorkerFlags {
   readonly port?: number;
@@ -44,7 +44,9 @@ export async function worker(
       starting.abort();
       const report = json ? printEventJson : printEvent;
       const watching = watch
-        ? await (await import('../watch.js')).watchFlowcharts(box, config.flowcharts, report, stop)
+        ? await (
+            await import('../watch/watch.js')
+          ).watchFlowcharts(box, config.flowcharts, report, stop)
         : undefined;
       const queue = config.redis === undefined ? 'PostgreSQL' : 'Redis';
       if (json) printJson(JSON.stringify({ ready: true, pid: process.pid, queue, url }));

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import type { HistoryInfo, ProcessInfo } from '../../api/processes.js';
+import type { HistoryInfo } from '../../api/processes.js';
 import type { Signalbox } from '../../api/signalbox.js';
-import type { SignalInfo } from '../../api/signals.js';
+import type { ProcessInfo } from '../../engine/operations/processes.js';
+import type { SignalInfo } from '../../engine/signals/subscribers.js';
 import type { Flowchart, FlowNode } from '../../flowcharts/model.js';
 import { print } from '../output.js';
 import { describeSignals, describeStep, row } from './lines.js';

@@ -1,5 +1,6 @@
-import type { HistoryInfo, ProcessInfo } from '../../api/processes.js';
-import type { SignalInfo } from '../../api/signals.js';
+import type { HistoryInfo } from '../../api/processes.js';
+import type { ProcessInfo } from '../../engine/operations/processes.js';
+import type { SignalInfo } from '../../engine/signals/subscribers.js';
 import { constantText } from '../../flowcharts/expression.js';
 import type { FlowNode, Trigger } from '../../flowcharts/model.js';
 import { formatTarget } from '../arguments.js';

@@ -1,8 +1,8 @@
+import type { EmbeddedServer } from '../../embedded/listen.js';
+import { startPostgres, type EmbeddedPostgres } from '../../embedded/postgres.js';
+import { startRedis } from '../../embedded/redis.js';
 import { SignalboxError } from '../../errors.js';
 import { pingRedis } from '../../workers/redis-probe.js';
-import type { EmbeddedServer } from '../embedded/listen.js';
-import { startPostgres, type EmbeddedPostgres } from '../embedded/postgres.js';
-import { startRedis } from '../embedded/redis.js';
 
 export interface Servers {
   readonly databaseUrl: string;

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import type { CompilerOptions, ParseConfigHost } from 'typescript';
-import { compiler } from '../typescript/compiler.js';
-import { findUp } from '../typescript/files.js';
+import { compiler } from '../../project/typescript/compiler.js';
+import { findUp } from '../../project/typescript/files.js';
 
 /** What one tsconfig of the application compiles. All paths are absolute. */
 export interface Build {

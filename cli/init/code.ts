@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { Node, SourceFile } from 'typescript';
-import { compiler } from '../typescript/compiler.js';
-import { isDependency } from '../typescript/files.js';
-import { projectOf } from '../typescript/project.js';
+import { compiler } from '../../project/typescript/compiler.js';
+import { isDependency } from '../../project/typescript/files.js';
+import { projectOf } from '../../project/typescript/project.js';
 import { SOURCE_EXTENSION } from './sources.js';
 import { bare, descendants, isFunction, requiredBy, type FunctionNode } from './syntax.js';
 

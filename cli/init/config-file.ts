@@ -1,8 +1,8 @@
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { SignalboxError } from '../../errors.js';
-import { CONFIG_NAMES } from '../config.js';
-import { compiler } from '../typescript/compiler.js';
-import { formatOf, isTypeScript, type Format } from '../typescript/files.js';
+import { CONFIG_NAMES } from '../../project/config.js';
+import { compiler } from '../../project/typescript/compiler.js';
+import { formatOf, isTypeScript, type Format } from '../../project/typescript/files.js';
 import { isInside, type Build } from './builds.js';
 import { configText } from './config-text.js';
 import type { EnvLoader } from './environment.js';

@@ -1,4 +1,4 @@
-import type { Format } from '../typescript/files.js';
+import type { Format } from '../../project/typescript/files.js';
 import type { EnvLoader } from './environment.js';
 import { FOLDER } from './first-flowchart.js';
 import type { DataSourceExport } from './pick-export.js';

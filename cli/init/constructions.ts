@@ -1,5 +1,5 @@
 import type { NewExpression, Node } from 'typescript';
-import { compiler } from '../typescript/compiler.js';
+import { compiler } from '../../project/typescript/compiler.js';
 import type { Code } from './code.js';
 import { bare, descendants, returnedBy } from './syntax.js';
 

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import type { CallExpression, Node } from 'typescript';
-import { compiler } from '../typescript/compiler.js';
+import { compiler } from '../../project/typescript/compiler.js';
 import type { Code } from './code.js';
 import { descendants, loadedBy } from './syntax.js';
 

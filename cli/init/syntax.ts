@@ -1,5 +1,5 @@
 import type { ArrowFunction, FunctionDeclaration, FunctionExpression, Node } from 'typescript';
-import { compiler } from '../typescript/compiler.js';
+import { compiler } from '../../project/typescript/compiler.js';
 
 export type FunctionNode = ArrowFunction | FunctionDeclaration | FunctionExpression;
 

@@ -3,12 +3,12 @@ import { BpmnError, Fault, messageOf, SignalboxError } from '../../errors.js';
 import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import { Records } from '../../orm/records/records.js';
-import type { Engine } from '../engine.js';
 import type { ActionRequest } from '../interpreter/ports.js';
-import { traceAction } from '../tracing.js';
 import { isLarge } from '../interpreter/weight.js';
+import { traceAction } from '../telemetry/tracing.js';
+import type { ActionServices } from './builtin/builtin.js';
 import { Parameters } from './parameters.js';
-import type { Action, ActionContext } from './registry.js';
+import type { ActionContext, ActionDefinition } from './registry.js';
 
 interface Call {
   readonly manager: EntityManager;
@@ -40,8 +40,8 @@ export const invoke: typeof perform = (engine, action, request, call) =>
   traceAction(action, request, call, () => perform(engine, action, request, call));
 
 async function perform(
-  engine: Engine,
-  action: Action,
+  engine: ActionServices,
+  action: ActionDefinition,
   request: ActionRequest,
   call: Call,
 ): Promise<Value> {

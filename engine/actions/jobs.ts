@@ -1,68 +1,49 @@
+import { isTransient, retryingTransient } from '../../db/database.js';
 import { BpmnError, Fault, Lacking } from '../../errors.js';
 import { store } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
-import { isTransient, persistently, type Connection } from '../../orm/database.js';
 import { Reader } from '../../orm/reads.js';
 import { missingRecord } from '../../orm/records/session.js';
-import { sql, together } from '../../orm/sql.js';
 import { loadInstance } from '../../orm/writes.js';
 import type { Engine } from '../engine.js';
 import { isUncatchable } from '../interpreter/limits.js';
-import type { Outcome } from '../items.js';
-import { lastValues } from '../last-values.js';
-import { post } from '../outbox.js';
-import { passing } from '../points.js';
-import { isAnyAble } from '../roster.js';
-import { AttemptFault } from './builtin/builtin.js';
+import { lastValues } from '../signals/change-log.js';
+import type { Outcome } from '../store/items.js';
+import { completeJob, rescheduleJob, type JobRef } from '../store/jobs.js';
+import { hasAbleWorker } from '../store/workers.js';
+import { reachCrashPoint } from '../telemetry/crash-points.js';
+import { AttemptFault, type ActionServices } from './builtin/builtin.js';
 import { asProcessError, invoke } from './invoke.js';
-import { restoreRequest, type StoredRequest } from './requests.js';
+import { restoreRequest } from './requests.js';
 
-/** One attempt at an external action. Of its copies in the queue, only the first to claim it runs. */
-export interface JobRef {
-  readonly process: string;
-  readonly wait: number;
-  /** The attempts made before this one. */
-  readonly attempts: number;
-}
+type JobServices = ActionServices & Pick<Engine, 'actions' | 'counters'>;
 
 const MAX_BACKOFF_MS = 3_600_000;
 /** The wait after an attempt that does not count. */
-const SETBACK_MS = 200;
+const UNCOUNTED_RETRY_MS = 200;
 
 /**
  * Makes one attempt, and returns the next if there is to be one. A running job is due again `lease`
  * milliseconds after its worker's last sign of life.
  */
 export async function runJob(
-  engine: Engine,
+  engine: JobServices,
   { process, wait, attempts }: JobRef,
   lease: number,
 ): Promise<{ job: JobRef; delay: number } | undefined> {
   const { database } = engine;
   const attempt = attempts + 1;
-  const job = sql`process = ${process} AND wait = ${wait} AND due IS NOT NULL`;
-  const dueIn = (
-    ms: number,
-    from: number,
-    to = attempt,
-  ): Promise<{ key: string; request: StoredRequest }[]> =>
-    database.query(
-      sql`
-      UPDATE sb.jobs SET attempts = ${to}, due = now() + ${ms} * interval '1 millisecond'
-      WHERE ${job} AND attempts = ${from}
-      RETURNING target_key AS key, request`,
-      1,
-    );
-  const [claimed] = await dueIn(lease, attempts);
+  const running = { process, wait, attempts: attempt };
+  const claimed = await rescheduleJob(database, { process, wait, attempts }, attempt, lease);
   if (!claimed) return undefined;
-  passing('action:claimed');
-  engine.tally.attempts++;
-  const { key, request } = claimed;
+  reachCrashPoint('action:claimed');
+  engine.counters.attempts++;
+  const { request } = claimed;
 
   // A missed beat costs at worst a second attempt under the same key.
   let beat: Promise<unknown> | undefined;
   const heartbeat = setInterval(() => {
-    beat = dueIn(lease, attempt).catch(() => undefined);
+    beat = rescheduleJob(database, running, attempt, lease).catch(() => undefined);
   }, lease / 3);
   let outcome: Outcome;
   try {
@@ -77,14 +58,14 @@ export async function runJob(
     outcome = { kind: 'result', value: store(result) };
   } catch (thrown) {
     clearInterval(heartbeat);
-    engine.tally.failedAttempts++;
+    engine.counters.failedAttempts++;
     await beat;
     const error = asProcessError(thrown, 'action-failed', `The action "${request.action}"`);
-    const counts = !(await isSetback(engine, thrown));
-    const delay = counts ? delayAfter(engine, request.action, attempt, error) : SETBACK_MS;
+    const counts = !(await isInfrastructureFailure(engine, thrown));
+    const delay = counts ? delayAfter(engine, request.action, attempt, error) : UNCOUNTED_RETRY_MS;
     if (delay !== undefined) {
       const made = counts ? attempt : attempts;
-      await persistently(() => dueIn(delay, attempt, made));
+      await retryingTransient(() => rescheduleJob(database, running, made, delay));
       return { job: { process, wait, attempts: made }, delay };
     }
     const { code, message } = error;
@@ -93,37 +74,28 @@ export async function runJob(
   } finally {
     clearInterval(heartbeat);
   }
-  passing('action:performed');
-  const command = { kind: 'resume', wait, outcome, origin: request.origin } as const;
-  await persistently(() =>
-    database.query(
-      together(
-        [sql`UPDATE sb.jobs SET due = NULL WHERE ${job} RETURNING 1`],
-        post(
-          { kind: 'deliver', key, item: { kind: 'command', process, command } },
-          sql`FROM write0`,
-        ),
-      ),
-      1,
-    ),
-  );
-  passing('action:committed');
+  reachCrashPoint('action:performed');
+  await retryingTransient(() => completeJob(database, claimed, outcome));
+  reachCrashPoint('action:committed');
   return undefined;
 }
 
 /** Whether a failure lies with the database or with this worker, and not with the action. */
-async function isSetback({ database }: Engine, error: unknown): Promise<boolean> {
-  if (error instanceof Lacking) return isAnyAble(database, [error.ability]);
+async function isInfrastructureFailure(
+  { database }: JobServices,
+  error: unknown,
+): Promise<boolean> {
+  if (error instanceof Lacking) return hasAbleWorker(database, [error.ability]);
   if (isTransient(error)) return true;
   // A refused connection could be to any server. If it was to the database, this throws too, and
   // the job comes back when its lease is over.
-  await database.query(sql`SELECT`);
+  await database.ping();
   return false;
 }
 
 /** The milliseconds until the next attempt, if there is to be one. */
 function delayAfter(
-  { actions }: Engine,
+  { actions }: JobServices,
   name: string,
   attempt: number,
   error: BpmnError | Fault,
@@ -142,7 +114,7 @@ function leastDelay(error: BpmnError | Fault): number | false {
   return isFinal || ['invalid-value', 'invalid-parameter'].includes(error.code) ? false : 0;
 }
 
-async function loadTarget({ database, entities }: Engine, target: Target): Promise<object> {
+async function loadTarget({ database, entities }: JobServices, target: Target): Promise<object> {
   const entity = entities.get(target.type);
   const [row] = await new Reader(database, entities).byId(entity, [target.id]);
   if (row) {
@@ -155,11 +127,4 @@ async function loadTarget({ database, entities }: Engine, target: Target): Promi
   throw last
     ? new Fault('missing-record', 'The target has just been deleted.')
     : missingRecord(target);
-}
-
-/** Jobs that the queue should have delivered by now: lost from it, or left by a worker that died. */
-export function overdueJobs(connection: Connection, limit: number): Promise<JobRef[]> {
-  return connection.query(sql`
-    SELECT process, wait, attempts FROM sb.jobs
-    WHERE due < now() - interval '1 second' ORDER BY due LIMIT ${limit}`);
 }

@@ -32,7 +32,7 @@ export interface ActionContext<Target = ObjectLiteral> {
 /** The keys of a returned object become variables. Throw a `BpmnError` for an error event to catch. */
 export type ActionHandler<Target = ObjectLiteral> = (context: ActionContext<Target>) => unknown;
 
-export interface Action {
+export interface ActionDefinition {
   readonly name: string;
   readonly handler: ActionHandler<never> | Builtin;
   readonly external: boolean;
@@ -43,10 +43,10 @@ export interface Action {
 
 export class ActionRegistry {
   /** What runs in an action's place. The test kit sets it. */
-  substitute: ((action: Action) => Action) | undefined;
-  private readonly actions = new Map<string, Action>();
+  substitute: ((action: ActionDefinition) => ActionDefinition) | undefined;
+  private readonly actions = new Map<string, ActionDefinition>();
 
-  set(action: Action): void {
+  set(action: ActionDefinition): void {
     this.actions.set(action.name, action);
   }
 
@@ -55,12 +55,12 @@ export class ActionRegistry {
     return [...this.actions.keys()];
   }
 
-  get(name: string): Action {
+  get(name: string): ActionDefinition {
     const action = this.lookUp(name);
     return this.substitute?.(action) ?? action;
   }
 
-  private lookUp(name: string): Action {
+  private lookUp(name: string): ActionDefinition {
     if (isBuiltin(name)) {
       const handler = builtins[name];
       const limits = handler.external ?? { attempts: 1, backoff: 0, timeout: 30_000 };

@@ -1,26 +1,15 @@
 import { createHash } from 'node:crypto';
+import type { Connection } from '../../db/database.js';
 import { restore, store, type StoredValue } from '../../flowcharts/formula/stored.js';
 import type { Value } from '../../flowcharts/formula/value.js';
-import type { Target } from '../../flowcharts/signal-name.js';
-import type { Connection } from '../../orm/database.js';
-import { sql } from '../../orm/sql.js';
 import type { ActionRequest, JobRequest } from '../interpreter/ports.js';
 import { isLarge } from '../interpreter/weight.js';
-import type { Origin } from '../items.js';
+import type { Origin } from '../store/items.js';
+import { findJobValue } from '../store/job-values.js';
+import type { StoredRequest } from '../store/jobs.js';
 
 // A job keeps the variables that it could see. Each instance of a multi-instance task sees the whole
 // collection, so a large value is stored once per process, and its jobs name it by a hash.
-
-/** A stored format. */
-export interface StoredRequest {
-  readonly action: string;
-  readonly element: string;
-  readonly target?: Target;
-  readonly variables: [name: string, value: StoredValue, hash?: string][];
-  readonly headers: [string, string][];
-  readonly parameters: [string, (string | [StoredValue])[]][];
-  readonly origin: Origin;
-}
 
 /** The large values of one process's new jobs. */
 export type Shared = Map<Value, { readonly hash: string; readonly value: StoredValue }>;
@@ -64,8 +53,7 @@ async function sharedValue(connection: Connection, process: string, hash: string
   const key = `${process} ${hash}`;
   let value = cache.get(key);
   if (value === undefined) {
-    const [row] = await connection.query<{ value: StoredValue }>(sql`
-      SELECT value FROM sb.job_values WHERE process = ${process} AND hash = ${hash}`);
+    const row = await findJobValue(connection, process, hash);
     if (!row) throw new Error('The task was cancelled before it ran.');
     value = restore(row.value);
   }

@@ -1,16 +1,16 @@
+import type { Connection } from '../../db/database.js';
 import { Fault } from '../../errors.js';
 import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import { textArgument, wrongArgument } from '../../flowcharts/formula/functions/function.js';
 import { parseNumber } from '../../flowcharts/formula/numbers.js';
 import { isDictionary, isList, type List, type Value } from '../../flowcharts/formula/value.js';
 import type { Target } from '../../flowcharts/signal-name.js';
-import type { Connection } from '../../orm/database.js';
 import type { Direction, Query } from '../../orm/records/query.js';
 import type { EntityRecord } from '../../orm/records/record.js';
 import type { Records } from '../../orm/records/records.js';
-import type { Engine } from '../engine.js';
+import type { ActionServices } from '../actions/builtin/builtin.js';
 import { noTarget } from '../interpreter/expressions.js';
-import type { Origin } from '../items.js';
+import type { Origin } from '../store/items.js';
 
 /** The most ids that a function returns. */
 const MAX_FOUND = 10_000;
@@ -24,7 +24,7 @@ const DIRECTIONS = new Map<Value, Direction>([
 ]);
 
 export interface Caller {
-  readonly engine: Engine;
+  readonly engine: ActionServices;
   readonly records: Records;
   readonly connection: Connection;
   readonly target: Target | undefined;

@@ -4,7 +4,7 @@ import { textArgument, wrongArgument } from '../../flowcharts/formula/functions/
 import { toText } from '../../flowcharts/formula/value.js';
 import { USER } from '../../orm/access/levels.js';
 import { identify, missingRecord } from '../../orm/records/session.js';
-import { startUnlessActive } from '../commands.js';
+import { startUnlessActive } from '../operations/start.js';
 import { onTarget, recordArgument, type Implementation } from './call.js';
 import { recordFunctions as record } from './records.js';
 

@@ -8,7 +8,7 @@ const TIMEOUT_MS = 5000;
 
 /** Calls one of the application's own functions. */
 export async function callOwnFunction(
-  { functions }: Engine,
+  functions: Engine['functions'],
   name: string,
   args: List,
 ): Promise<Value> {

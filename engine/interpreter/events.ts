@@ -1,11 +1,11 @@
 import { BpmnError, Fault } from '../../errors.js';
 import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import { isCatching } from '../../flowcharts/model.js';
-import type { Failure } from '../items.js';
+import type { Failure } from '../store/items.js';
 import { activate } from './ad-hoc.js';
 import { applyInputs } from './data.js';
 import { Uncatchable } from './limits.js';
-import type { Records } from './ports.js';
+import type { RecordPort } from './ports.js';
 import { proceed } from './repairs/proceed.js';
 import type { Run } from './run.js';
 import { openScope, prepareScope } from './scopes.js';
@@ -14,14 +14,14 @@ import { deliver, fire, triggered, type Delivery } from './triggers.js';
 import { checkCondition, openTrigger, openWait } from './waits.js';
 
 /** What reached a wait or a start event from outside. */
-export type Occurrence =
+export type ReceivedEvent =
   | { readonly kind: 'timer' }
   | {
       readonly kind: 'signal' | 'message';
       readonly name: string;
       readonly payload: Value;
       /** For a change to a record, the records as it left them. */
-      readonly asChanged?: Records;
+      readonly asChanged?: RecordPort;
     }
   | { readonly kind: 'result'; readonly value: Value }
   | { readonly kind: 'task'; readonly task: Dictionary; readonly variables: Dictionary }
@@ -31,16 +31,16 @@ export interface StartAt {
   /** Without one, the process begins at its plain starts. */
   readonly element?: string;
   readonly trigger?: number;
-  readonly occurrence?: Occurrence;
+  readonly occurrence?: ReceivedEvent;
 }
 
 export type ProcessEvent =
   | ({ readonly kind: 'start' } & StartAt)
-  | { readonly kind: 'resume'; readonly wait: number; readonly occurrence: Occurrence }
+  | { readonly kind: 'resume'; readonly wait: number; readonly occurrence: ReceivedEvent }
   | { readonly kind: 'activate'; readonly element: string }
   | { readonly kind: 'proceed' };
 
-export function deliveryOf(occurrence: Occurrence | undefined): Delivery {
+export function deliveryOf(occurrence: ReceivedEvent | undefined): Delivery {
   switch (occurrence?.kind) {
     case 'signal':
     case 'message': {
@@ -110,7 +110,7 @@ async function start(run: Run, { element, trigger, occurrence }: StartAt): Promi
   run.record(token, 'waiting');
 }
 
-async function resume(run: Run, wait: Wait, occurrence: Occurrence): Promise<void> {
+async function resume(run: Run, wait: Wait, occurrence: ReceivedEvent): Promise<void> {
   const { token } = wait;
   if (occurrence.kind === 'failure') {
     const { code, message, modelled, uncatchable } = occurrence;

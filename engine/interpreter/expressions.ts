@@ -15,12 +15,12 @@ import type { FormulaRecord, Host } from '../../flowcharts/formula/host.js';
 import { findMember } from '../../flowcharts/formula/members.js';
 import { isTruthy, toText, type List, type Value } from '../../flowcharts/formula/value.js';
 import type { Signal, Target } from '../../flowcharts/signal-name.js';
-import type { Parameter, Records } from './ports.js';
+import type { Parameter, RecordPort } from './ports.js';
 import { nested } from './variables.js';
 
 export interface Surroundings {
   readonly target: Target | undefined;
-  readonly records: Records;
+  readonly records: RecordPort;
   readonly now: number;
   readonly timeZone: string;
   get(name: string): Value | undefined;

@@ -3,7 +3,7 @@ import type { Flowchart } from '../../flowcharts/model.js';
 import type { Signal, Target } from '../../flowcharts/signal-name.js';
 
 /** How the interpreter reads records. A name that does not exist is a fault. */
-export interface Records {
+export interface RecordPort {
   /** Whether `path` is an attribute of the entity, or of a record that it links to. */
   has(type: string, path: string): boolean;
   /** `unsaved` holds assignments, which may have changed where a link leads. */
@@ -64,7 +64,7 @@ export interface Message {
  * other is the order of their signals. Each carries the process's `tick`.
  */
 export interface Ports extends Versions {
-  readonly records: Records;
+  readonly records: RecordPort;
   readonly timeZone: string;
   /** Where messages without a correlation key reach this process. */
   readonly conversation: string;

@@ -3,7 +3,7 @@ import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import type { FlowNode } from '../../flowcharts/model.js';
 import { Evaluator } from './expressions.js';
 import { EFFECT_HOPS } from './limits.js';
-import type { HistoryEntry, JobRequest, Ports, Records, TaskRequest } from './ports.js';
+import type { HistoryEntry, JobRequest, Ports, RecordPort, TaskRequest } from './ports.js';
 import type { Position, Role } from './state.js';
 import type { Frame, Lineage, Token, Tokens } from './tokens.js';
 import { assign, lookUp } from './variables.js';
@@ -106,7 +106,7 @@ export class Run {
   }
 
   /** `extra` holds variables that exist only for this evaluation. */
-  evaluator(token: Token, extra?: Dictionary, records: Records = this.ports.records): Evaluator {
+  evaluator(token: Token, extra?: Dictionary, records: RecordPort = this.ports.records): Evaluator {
     return new Evaluator({
       target: token.frame.target,
       records,

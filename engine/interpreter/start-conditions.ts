@@ -1,7 +1,7 @@
 import { BpmnError, Fault } from '../../errors.js';
 import type { Flowchart } from '../../flowcharts/model.js';
 import { conditionsOf, startsOf } from '../../flowcharts/starts.js';
-import { deliveryOf, type Occurrence } from './events.js';
+import { deliveryOf, type ReceivedEvent } from './events.js';
 import { Evaluator, type Surroundings } from './expressions.js';
 import { StepFault } from './step.js';
 
@@ -9,7 +9,7 @@ import { StepFault } from './step.js';
 export async function mayStart(
   flowchart: Flowchart,
   point: { readonly element: string; readonly trigger: number },
-  occurrence: Occurrence,
+  occurrence: ReceivedEvent,
   around: Omit<Surroundings, 'get'>,
 ): Promise<boolean> {
   const start = startsOf(flowchart).find(

@@ -2,9 +2,9 @@ import { Fault } from '../../errors.js';
 import { hasTrait, type Expression } from '../../flowcharts/expression.js';
 import type { CatchingNode, FlowNode, Trigger } from '../../flowcharts/model.js';
 import { isObjectSignal } from '../../flowcharts/signal-name.js';
-import { messageChannel } from '../messages/address.js';
+import { messageChannel } from './message-channel.js';
 import { addressOf, signalNameOf } from './names.js';
-import type { Records } from './ports.js';
+import type { RecordPort } from './ports.js';
 import type { Run } from './run.js';
 import { timeAt } from './state.js';
 import { armTimer } from './timers.js';
@@ -105,7 +105,7 @@ export function readsVariables(run: Run, wait: Wait): boolean {
  * Reads a conditional wait's condition, and fires it on a change to true. `asChanged` shows a record
  * as one change left it, so that a state that has passed by the time a worker comes is still seen.
  */
-export async function checkCondition(run: Run, wait: Wait, asChanged?: Records): Promise<void> {
+export async function checkCondition(run: Run, wait: Wait, asChanged?: RecordPort): Promise<void> {
   const condition = conditionOf(wait);
   if (!condition || !run.tokens.conditions.has(wait)) return;
   const { token } = wait;

@@ -1,26 +1,21 @@
-import type { Actor } from '../../orm/capture/actor.js';
 import { announce, type Announcement, type Change } from '../../orm/capture/signals.js';
 import type { Spec } from '../../orm/capture/source.js';
+import { messageChannel } from '../interpreter/message-channel.js';
 import { positionAt, type Position } from '../interpreter/state.js';
-import type { Cause, Delivered, InboxItem, Origin, OutboxItem } from '../items.js';
-import { messageChannel } from '../messages/address.js';
+import type { Delivery } from '../store/inbox.js';
+import type { Cause, Delivered, OutboxItem } from '../store/items.js';
+import type { NewLogEntry } from '../store/log.js';
+import type { NewMessage } from '../store/messages.js';
+import type { OutboxRow } from '../store/outbox.js';
+import type { SignalRow } from '../store/signals.js';
+import type { OpenedWaits } from '../store/waits.js';
 import { keyOfSubject, targetOfSubject } from '../targets.js';
-import type { Listeners } from './listeners.js';
-import type { Sample } from './sieve.js';
+import type { StartListeners } from './start-listeners.js';
 
 const DEFAULT_KEEP_MS = 3_600_000;
 
-/** An outbox row. */
-export interface Posted {
-  readonly id: string;
-  readonly at: Position;
-  readonly origin: Origin | null;
-  readonly actor: Actor | null;
-  readonly sample: Sample | null;
-}
-
 /** A manual start goes on the chain of the process that made it, or in the name of the user. */
-function attributed(item: Delivered, { origin, actor }: Posted): Delivered {
+function attributed(item: Delivered, { origin, actor }: OutboxRow): Delivered {
   if (item.kind !== 'command') return item;
   const [{ command }, trace] = [item, actor?.trace];
   if (command.kind === 'resume') return { ...item, command: { ...command, trace } };
@@ -30,45 +25,24 @@ function attributed(item: Delivered, { origin, actor }: Posted): Delivered {
 
 /** Gives outbox rows their positions, and works out who is to hear of them. No I/O. */
 export class Round {
-  readonly entries: {
-    id: string;
-    position: Position;
-    action?: string;
-    key?: string;
-    payload?: unknown;
-  }[] = [];
-  readonly signals: {
-    position: Position;
-    entry: Position;
-    name: string;
-    target_type?: string;
-    target_id?: string;
-  }[] = [];
-  readonly messages: {
-    position: Position;
-    channel: string;
-    expires: Position;
-    cause: Cause;
-    target_key?: string;
-    process?: string;
-    tick?: number;
-  }[] = [];
-  /** An `optional` item is only delivered to a target that has processes or other items. */
-  readonly inbox: { key: string; item: InboxItem; optional: boolean }[] = [];
+  readonly entries: NewLogEntry[] = [];
+  readonly signals: Partial<SignalRow>[] = [];
+  readonly messages: NewMessage[] = [];
+  readonly inbox: Delivery[] = [];
   readonly channels = new Set<string>();
-  readonly opened: { process: string; horizon: Position }[] = [];
+  readonly opened: OpenedWaits[] = [];
   private readonly addressed = new Set<string>();
 
   constructor(
     public position: Position,
-    private readonly listeners: Listeners,
+    private readonly listeners: StartListeners,
   ) {}
 
-  change(row: Posted, spec: Spec, change: Change): void {
+  change(row: OutboxRow, spec: Spec, change: Change): void {
     this.log(row, announce(spec, change), true);
   }
 
-  item(row: Posted, item: OutboxItem): void {
+  item(row: OutboxRow, item: OutboxItem): void {
     switch (item.kind) {
       case 'signal':
         this.log(row, { signals: [item] }, false, item.payload);
@@ -91,7 +65,7 @@ export class Round {
   }
 
   /** Never before the row was written, so that timers fall into the same order. */
-  private advance({ at }: Posted): Position {
+  private advance({ at }: OutboxRow): Position {
     this.position = Math.max(this.position + 1, at);
     return this.position;
   }
@@ -103,7 +77,7 @@ export class Round {
   }
 
   private log(
-    row: Posted,
+    row: OutboxRow,
     { record, signals }: Announcement,
     isWrite: boolean,
     payload?: Cause['payload'],
@@ -138,7 +112,7 @@ export class Round {
       const to = keyOfSubject(subject);
       const sample = change?.key === to ? row.sample : null;
       for (const listener of this.listeners.of('signal', name)) {
-        if (sample && listener.sieve.rulesOut(sample)) continue;
+        if (sample && listener.filter.rulesOut(sample)) continue;
         const { flowchart, targetType, version, element, trigger } = listener;
         if (!subject.lineage.includes(targetType ?? '')) continue;
         if (isWrite && origin?.flowchart === flowchart && origin.key === to) continue;
@@ -162,7 +136,7 @@ export class Round {
     }
   }
 
-  private message(row: Posted, item: Extract<OutboxItem, { kind: 'message' }>): void {
+  private message(row: OutboxRow, item: Extract<OutboxItem, { kind: 'message' }>): void {
     const { name, key, conversation, subject, payload, keep = DEFAULT_KEEP_MS } = item;
     const position = this.advance(row);
     const channel = messageChannel(name, item);

@@ -1,12 +1,10 @@
 import { Fault } from '../../errors.js';
 import { currentTrace } from '../../orm/capture/trace.js';
-import type { Connection } from '../../orm/database.js';
-import { insert, sql } from '../../orm/sql.js';
 import type { Position } from '../interpreter/state.js';
-import type { Cause, Origin } from '../items.js';
+import type { Cause, Origin } from '../store/items.js';
 import type { Process } from './process.js';
 
-// A chain is a row of steps, each caused by a write or a throw of the one before. Its depth stops a
+// A chain is a sequence of steps, each caused by a write or a throw of the one before. Its depth stops a
 // simple loop. A loop that branches would run 2^100 steps before it got that deep, so the laps that
 // a looping chain makes on each flowchart and target are counted too.
 
@@ -34,20 +32,6 @@ export function originOf(
     loop: loop ?? (isBack ? `${id} ${position}` : undefined),
     trace: currentTrace(),
   };
-}
-
-/** Each origin is of another target, since a target runs one step at a time. */
-export async function countLaps(
-  connection: Connection,
-  origins: readonly Origin[],
-): Promise<number[]> {
-  const laps = origins.map(({ key, flowchart, loop }) => ({ target_key: key, flowchart, loop }));
-  const rows = await connection.query<{ key: string; count: number }>(sql`
-    ${insert(sql`sb.laps AS t`, { target_key: 'text', flowchart: 'text', loop: 'text' }, laps)}
-    ON CONFLICT (target_key, flowchart, loop) DO UPDATE SET count = t.count + 1
-    RETURNING target_key AS key, count`);
-  const counts = new Map(rows.map(({ key, count }) => [key, count]));
-  return origins.map(({ key }) => counts.get(key) ?? 0);
 }
 
 export function checkChain({ depth, chain }: Origin, laps: number): void {

@@ -1,23 +1,18 @@
+import { isConflict } from '../../db/database.js';
+import { AS_USUAL, BY_KEY, idleLimit } from '../../db/settings.js';
+import { quoted, sql } from '../../db/sql.js';
 import { clearActor } from '../../orm/capture/actor.js';
 import { ORIGIN_SETTING } from '../../orm/capture/triggers.js';
-import { isConflict } from '../../orm/database.js';
-import { quoted, sql } from '../../orm/sql.js';
 import { asProcessError } from '../actions/invoke.js';
-import { idleLimit } from '../clock.js';
-import type { Origin } from '../items.js';
-import { AS_USUAL, BY_KEY } from '../planner.js';
+import type { Origin } from '../store/items.js';
 import type { Batch } from './batch.js';
-import { Postponed } from './rows.js';
+import { NotUndoable, Postponed } from './errors.js';
+import type { Rows } from './rows.js';
 
-/** The batch's time is up. */
-export class OutOfTime extends Postponed {}
-
-/** A step failed that could not be undone alone, so the batch must be run again with care. */
-export class NeedsCare extends Error {
-  constructor(readonly step: string) {
-    super(`The step ${step} could not be undone alone.`);
-  }
-}
+type SharedByBatch = Pick<
+  Batch,
+  'transaction' | 'scheduler' | 'isolation' | 'lockTimeout' | 'isOverdue' | 'begun'
+> & { readonly rows: Pick<Rows, 'forget'> };
 
 export interface Attempt {
   readonly origin: Origin;
@@ -37,7 +32,7 @@ export class Isolation {
   private hasShared = false;
 
   constructor(
-    private readonly batch: Batch,
+    private readonly batch: SharedByBatch,
     private readonly step: string,
   ) {}
 
@@ -55,7 +50,7 @@ export class Isolation {
     if (this.hasTurn) return;
     await this.batch.scheduler.takeTurn();
     this.hasTurn = true;
-    if (this.batch.isOverdue && !this.hasShared) throw new OutOfTime();
+    if (this.batch.isOverdue && !this.hasShared) throw new Postponed('out-of-time');
   }
 
   /** From here on, what the step writes can be undone. */
@@ -104,7 +99,8 @@ export class Isolation {
       await transaction.query(
         sql`ROLLBACK TO effect; ${clearActor(transaction.runner)} RELEASE effect`,
       );
-      throw isConflict(error) ? new Postponed() : asProcessError(error, code, what);
+      // No error event may catch a conflict, which is not the process's doing.
+      throw isConflict(error) ? new Postponed('locked') : asProcessError(error, code, what);
     } finally {
       rows.forget();
     }
@@ -114,13 +110,14 @@ export class Isolation {
     if (this.hasSavepoint) {
       // Deferred constraints would otherwise fail the commit, with no telling whose they were.
       const check = sql`SAVEPOINT checked; SET CONSTRAINTS ALL IMMEDIATE; ROLLBACK TO checked;`;
-      await this.batch.transaction.query(sql`${this.batch.careful ? check : sql``} RELEASE step`);
+      const isChecked = this.batch.isolation.kind === 'savepoint-per-step';
+      await this.batch.transaction.query(sql`${isChecked ? check : sql``} RELEASE step`);
     }
     this.end();
   }
 
   async undo(): Promise<void> {
-    if (this.hasShared) throw new NeedsCare(this.step);
+    if (this.hasShared) throw new NotUndoable(this.step);
     if (this.hasSavepoint) {
       await this.batch.transaction.query(sql`ROLLBACK TO step; RELEASE step`);
       this.batch.rows.forget();

@@ -1,7 +1,6 @@
 import { v7 as uuid } from 'uuid';
 import type { Dictionary } from '../../flowcharts/formula/value.js';
 import type { Target } from '../../flowcharts/signal-name.js';
-import { sql } from '../../orm/sql.js';
 import type {
   HistoryEntry,
   JobRequest,
@@ -12,39 +11,8 @@ import type {
 import type { Listening, Position, State } from '../interpreter/state.js';
 import { initialState, stop, type Step } from '../interpreter/step.js';
 import { Tokens } from '../interpreter/tokens.js';
-import type { Command, Origin } from '../items.js';
-
-export type Status = 'active' | 'paused' | 'ended' | 'failed' | 'stopped';
-
-/** What a process has to do besides hearing signals. A stored format. */
-export interface Agenda {
-  readonly commands?: readonly { readonly position: Position; readonly command: Command }[];
-  /** An incident holds it: it does nothing, and misses nothing, until that is retried. */
-  readonly held?: boolean;
-  /** Chains of signals up to here were retried by hand, so they count from zero again. */
-  readonly retriedAt?: Position;
-  /** The element whose fault the next step passes over. */
-  readonly skip?: string;
-}
-
-export interface ProcessRow {
-  readonly id: string;
-  readonly flowchart: string;
-  readonly version: number;
-  readonly key: string;
-  readonly target: Target | null;
-  readonly exclusive: boolean;
-  readonly started: Position;
-  readonly status: Status;
-  readonly state: State;
-  readonly agenda: Agenda;
-  /** Where it is behind, the position from which it needs the log. */
-  readonly needs: Position | null;
-}
-
-export const PROCESS_ROW = sql`
-  id, flowchart, version, target_key AS key, exclusive, started::float8, status, state, agenda, needs::float8,
-  CASE WHEN target_type IS NOT NULL THEN json_build_object('type', target_type, 'id', target_id) END AS target`;
+import type { Command, Origin } from '../store/items.js';
+import type { Agenda, ProcessRow, Status } from '../store/processes.js';
 
 export interface Incident {
   readonly code: string;
@@ -66,7 +34,7 @@ export class Process {
   readonly jobs: { request: JobRequest; origin: Origin }[] = [];
   readonly tasks: TaskRequest[] = [];
   /** The waits of failed jobs that are to run again, and of tasks whose resolution was taken. */
-  readonly revived: number[] = [];
+  readonly requeuedJobs: number[] = [];
   readonly resolved = new Set<number>();
   /** The waits of tasks that a stop cancelled, and a reactivation opens again. */
   readonly reopened: number[] = [];
@@ -186,7 +154,7 @@ export class Process {
     if (first?.command.kind === 'resume' && this.agenda.held && skip === undefined) {
       const { wait, outcome } = first.command;
       if (outcome.kind === 'failure' && !outcome.modelled) {
-        this.revived.push(wait);
+        this.requeuedJobs.push(wait);
         this.dequeue();
       }
     }

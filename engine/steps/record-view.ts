@@ -7,18 +7,18 @@ import type { Column, Entity } from '../../orm/entity.js';
 import { parseId, recordKey, splitId } from '../../orm/ids.js';
 import { missingRecord } from '../../orm/records/session.js';
 import type { Row } from '../../orm/row.js';
-import type { Records } from '../interpreter/ports.js';
-import type { Images } from '../log.js';
+import type { RecordPort } from '../interpreter/ports.js';
+import type { Images } from '../store/log.js';
 import { keyOf, targetOfRow } from '../targets.js';
 import type { Rows } from './rows.js';
 import { valueOf } from './values.js';
 
-export interface Viewpoint {
+export interface RecordSource {
   readonly entities: Entities;
   readonly rows: Rows;
   /** The row of a target that the process works on. */
   current(target: Target): Promise<Row>;
-  readonly call: Records['call'];
+  readonly call: RecordPort['call'];
   /** The change that caused the step. */
   readonly change?: { readonly key: string; readonly isNew: boolean; images(): Promise<Images> };
 }
@@ -26,9 +26,9 @@ export interface Viewpoint {
 const plainId = ({ entity, id }: Row): string => splitId(entity, id).join(':');
 
 /** The interpreter's view of records. With `asChanged`, the changed one is as that change left it. */
-export class RecordView implements Records {
+export class RecordView implements RecordPort {
   constructor(
-    private readonly from: Viewpoint,
+    private readonly from: RecordSource,
     private readonly asChanged = false,
   ) {}
 
@@ -92,7 +92,7 @@ export class RecordView implements Records {
     return [...new Set([...names(own, 'update'), ...others])];
   }
 
-  call(...call: Parameters<Records['call']>): Promise<Value> {
+  call(...call: Parameters<RecordPort['call']>): Promise<Value> {
     return this.from.call(...call);
   }
 

@@ -1,4 +1,4 @@
-import type { Connection } from '../../orm/database.js';
+import type { Connection } from '../../db/database.js';
 import type { Entities } from '../../orm/entities.js';
 import type { Column, Entity } from '../../orm/entity.js';
 import { recordKey } from '../../orm/ids.js';
@@ -6,12 +6,10 @@ import { Reader } from '../../orm/reads.js';
 import type { Row } from '../../orm/row.js';
 import { updateAll, type Update } from '../../orm/writes.js';
 import type { Position } from '../interpreter/state.js';
-import { lastValues, type Deleted } from '../last-values.js';
-import { readImages, type Images } from '../log.js';
+import { lastValues, type Deleted } from '../signals/change-log.js';
+import { readImages, type Images } from '../store/log.js';
+import { Postponed } from './errors.js';
 import { memoised, type Scheduler } from './scheduler.js';
-
-/** The step cannot go on now, through no fault of its own. Its target is tried again later. */
-export class Postponed extends Error {}
 
 /** The records that a batch has read, and the grouped statements that read and write them. */
 export class Rows {
@@ -32,19 +30,21 @@ export class Rows {
   /** The current row, without a lock. */
   async peek({ rootName }: Entity, id: string): Promise<Row | undefined> {
     const key = recordKey(rootName, id);
-    return this.seen.has(key) ? this.seen.get(key) : this.peeks(rootName)(id);
+    return this.seen.has(key) ? this.seen.get(key) : this.plainReaders(rootName)(id);
   }
 
   /** The current row, locked until the batch commits; or the last values of one that is deleted. */
   async hold(entity: Entity, id: string): Promise<{ row: Row; deletedAt?: Position } | undefined> {
     const key = recordKey(entity.rootName, id);
     if (this.deleted.has(key)) return this.deleted.get(key);
-    const row = this.locked.has(key) ? this.seen.get(key) : await this.locks(entity.rootName)(id);
+    const row = this.locked.has(key)
+      ? this.seen.get(key)
+      : await this.lockingReaders(entity.rootName)(id);
     if (row) return { row };
     // Either the application has it locked, or it is gone.
-    if (await this.peeks(entity.rootName)(id)) throw new Postponed();
-    const last = await this.graves(entity.rootName)(id);
-    if (last === 'unsequenced') throw new Postponed();
+    if (await this.plainReaders(entity.rootName)(id)) throw new Postponed('locked');
+    const last = await this.deletedReaders(entity.rootName)(id);
+    if (last === 'unsequenced') throw new Postponed('locked');
     this.deleted.set(key, last);
     return last;
   }
@@ -55,19 +55,20 @@ export class Rows {
     columns: readonly Column[],
     values: readonly unknown[],
   ): Promise<Row | undefined> {
-    return this.finds(() => this.reader.byColumns(entity, columns, [values]));
+    const read = (): Promise<Row[]> => this.reader.byColumns(entity, columns, [values]);
+    return this.scheduler.grouped(read)(undefined);
   }
 
   /** A record as it was before and after the change at `position`. */
   async images(rootName: string, position: Position): Promise<Images> {
-    const images = this.changes.get(position) ?? (await this.revivals(rootName)(position));
+    const images = this.changes.get(position) ?? (await this.imageReaders(rootName)(position));
     this.changes.set(position, images);
     return images;
   }
 
   update(entity: Entity, update: Update): Promise<void> {
     const names = Array.from(update.values.keys(), ({ name }) => name);
-    return this.updates(entity)(JSON.stringify(names))(update);
+    return this.writers(entity)(JSON.stringify(names))(update);
   }
 
   /** Keeps what a process wrote to a record whose deletion it has yet to hear of. */
@@ -108,33 +109,29 @@ export class Rows {
     );
   }
 
-  private readonly peeks = this.reading('none');
-  private readonly locks = this.reading('skip');
+  private readonly plainReaders = this.reading('none');
+  private readonly lockingReaders = this.reading('skip');
 
-  private readonly graves = memoised((rootName: string) =>
+  private readonly deletedReaders = memoised((rootName: string) =>
     this.scheduler.grouped((ids: readonly string[]) =>
       lastValues(this.connection, this.entities, rootName, ids),
     ),
   );
 
-  private finds(read: () => Promise<Row[]>): Promise<Row | undefined> {
-    return this.scheduler.grouped(async () => [(await read())[0]])(undefined);
-  }
-
-  private readonly revivals = memoised((rootName: string) =>
+  private readonly imageReaders = memoised((rootName: string) =>
     this.scheduler.grouped((positions: readonly Position[]) =>
       readImages(this.connection, this.entities, rootName, positions),
     ),
   );
 
   /** One statement per entity and set of attributes. */
-  private readonly updates = memoised((entity: Entity) =>
+  private readonly writers = memoised((entity: Entity) =>
     memoised(() =>
-      this.scheduler.grouped(async (updates: readonly Update[]): Promise<undefined[]> => {
-        const rows = await updateAll(this.connection, this.entities, entity, updates);
+      this.scheduler.grouped(async (writers: readonly Update[]): Promise<undefined[]> => {
+        const rows = await updateAll(this.connection, this.entities, entity, writers);
         this.remember(
           entity.rootName,
-          updates.map(({ id }) => id),
+          writers.map(({ id }) => id),
           rows,
           true,
         );

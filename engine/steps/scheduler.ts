@@ -1,8 +1,7 @@
+import { BatchFailure } from './errors.js';
+
 /** A database operation that serves many targets in one statement. Results are in the items' order. */
 export type Operation<Item, Result> = (items: readonly Item[]) => Promise<readonly Result[]>;
-
-/** The batch's transaction is lost, so no step can make anything of this. */
-export class BatchFailure extends Error {}
 
 interface Waiter<Result> {
   resolve(result: Result): void;
@@ -22,8 +21,8 @@ interface Pending {
  * or write is pending, so it never falls between another script's read and its write.
  */
 export class Scheduler {
-  private readonly urgent = new Set<Pending>();
-  private readonly patient = new Set<Pending>();
+  private readonly immediate = new Set<Pending>();
+  private readonly deferred = new Set<Pending>();
   private readonly turns: Waiter<undefined>[] = [];
   private running = 0;
   private onIdle: (() => void) | undefined;
@@ -40,7 +39,8 @@ export class Scheduler {
     for (;;) {
       if (this.running > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
       if (this.failure) break;
-      const [pending] = this.urgent.size > 0 || this.turns.length > 0 ? this.urgent : this.patient;
+      const [pending] =
+        this.immediate.size > 0 || this.turns.length > 0 ? this.immediate : this.deferred;
       const turn = pending ? undefined : this.turns.shift();
       if (pending) await pending.dispatch().catch((error: unknown) => this.fail(error));
       else if (!turn) return;
@@ -50,17 +50,17 @@ export class Scheduler {
         turn.resolve(undefined);
       }
     }
-    const waiting = [...this.urgent, ...this.patient].flatMap(({ waiters }) => waiters);
+    const waiting = [...this.immediate, ...this.deferred].flatMap(({ waiters }) => waiters);
     for (const waiter of [...waiting, ...this.turns]) waiter.reject(this.failure);
     throw this.failure.cause;
   }
 
-  /** A `patient` operation waits until nothing else can go on, so as to serve the most at once. */
+  /** An operation that goes `last` waits until nothing else can go on, so as to serve the most at once. */
   grouped<Item, Result>(
     operation: Operation<Item, Result>,
-    patient = false,
+    goes: 'first' | 'last' = 'first',
   ): (item: Item) => Promise<Result> {
-    const queue = patient ? this.patient : this.urgent;
+    const queue = goes === 'last' ? this.deferred : this.immediate;
     let items: Item[] = [];
     const waiters: Waiter<Result>[] = [];
     const pending: Pending = {

@@ -6,23 +6,22 @@ import { store } from '../../flowcharts/formula/stored.js';
 import type { Dictionary, List, Value } from '../../flowcharts/formula/value.js';
 import type { Signal, Target } from '../../flowcharts/signal-name.js';
 import type { Attribute, Entity } from '../../orm/entity.js';
-import { inviteGuest } from '../../orm/guest.js';
 import { Records } from '../../orm/records/records.js';
 import { missingRecord } from '../../orm/records/session.js';
 import type { Row } from '../../orm/row.js';
+import { createScopedManager } from '../../orm/scoped-manager.js';
 import { isPlain, loadInstance, saveOne } from '../../orm/writes.js';
 import { invoke } from '../actions/invoke.js';
 import { implementations } from '../functions/index.js';
 import { callOwnFunction } from '../functions/own.js';
 import type { ActionRequest, Message, Ports, Version } from '../interpreter/ports.js';
 import type { Position } from '../interpreter/state.js';
-import type { Cause, Origin } from '../items.js';
-import { rootNameIn } from '../log.js';
-import type { Posting } from '../outbox.js';
-import { keyOf, subjectOf } from '../targets.js';
+import type { Cause, Origin } from '../store/items.js';
+import type { OutboxWrite } from '../store/outbox.js';
+import { keyOf, rootNameIn, subjectOf } from '../targets.js';
 import type { Batch } from './batch.js';
 import { Isolation, type Attempt } from './isolation.js';
-import { RecordView, type Viewpoint } from './record-view.js';
+import { RecordView, type RecordSource } from './record-view.js';
 import { toColumn } from './values.js';
 
 /** Connects the interpreter to the database for one step. */
@@ -35,7 +34,7 @@ export class StepPorts implements Ports {
   readonly conversation: string;
   /** The actions that the step has called so far. */
   readonly actions = new Set<string>();
-  private readonly postings: Posting[] = [];
+  private readonly outbox: OutboxWrite[] = [];
 
   constructor(
     private readonly batch: Batch,
@@ -50,7 +49,7 @@ export class StepPorts implements Ports {
     this.timeZone = engine.timeZone;
     this.conversation = origin.key;
     const change = cause?.change;
-    const viewpoint: Viewpoint = {
+    const source: RecordSource = {
       entities: engine.entities,
       rows,
       current: async (target) => (await this.hold(target)).row,
@@ -61,8 +60,8 @@ export class StepPorts implements Ports {
         images: () => rows.images(rootNameIn(change.key), cause.position),
       },
     };
-    this.records = new RecordView(viewpoint);
-    this.asChanged = new RecordView(viewpoint, true);
+    this.records = new RecordView(source);
+    this.asChanged = new RecordView(source, true);
   }
 
   now(): number {
@@ -79,7 +78,7 @@ export class StepPorts implements Ports {
   }
 
   async write(target: Target, assigned: Dictionary, tick: number): Promise<void> {
-    const { engine, rows, careful } = this.batch;
+    const { engine, rows, isolation } = this.batch;
     const { row, deletedAt } = await this.hold(target);
     const { entity, id } = row;
     const values = new Map<Attribute, unknown>();
@@ -104,8 +103,8 @@ export class StepPorts implements Ports {
     const saving = { origin, code: 'write-failed', what: `Saving ${entity.name} ${id}` };
     const update = (): Promise<void> => rows.update(entity, { id, values, origin });
     if (!this.isShareable(entity)) {
-      await this.lend(saving, (manager) => saveOne(manager, row, values));
-    } else if (careful) {
+      await this.withManager(saving, (manager) => saveOne(manager, row, values));
+    } else if (isolation.kind === 'savepoint-per-step') {
       await this.isolation.attempt(saving, update);
     } else {
       await this.isolation.write(update);
@@ -120,7 +119,7 @@ export class StepPorts implements Ports {
       subject,
       payload: payload === undefined ? undefined : store(payload),
     } as const;
-    this.postings.push({ item, origin: { ...this.origin, tick } });
+    this.outbox.push({ item, origin: { ...this.origin, tick } });
     return Promise.resolve();
   }
 
@@ -128,7 +127,7 @@ export class StepPorts implements Ports {
     const { conversation } = this;
     const origin = { ...this.origin, tick };
     const subject = target && subjectOf(this.batch.engine.entities, target);
-    this.postings.push({
+    this.outbox.push({
       item: { kind: 'message', ...message, conversation, subject, payload: store(payload) },
       origin,
     });
@@ -145,7 +144,7 @@ export class StepPorts implements Ports {
     const held = request.target && (await this.hold(request.target));
     await this.isolation.takeTurn();
     await this.flush();
-    return this.lend(
+    return this.withManager(
       {
         origin: { ...this.origin, tick },
         code: 'action-failed',
@@ -171,11 +170,11 @@ export class StepPorts implements Ports {
     tick = 0,
   ): Promise<Value> {
     const { engine } = this.batch;
-    if (!isApplicationFunction(name)) return callOwnFunction(engine, name, args);
+    if (!isApplicationFunction(name)) return callOwnFunction(engine.functions, name, args);
     await this.isolation.takeTurn();
     await this.flush();
     const origin = { ...this.origin, tick };
-    const result = await this.lend(
+    const result = await this.withManager(
       { origin, code: 'function-failed', what: `${name}()` },
       (manager) => {
         const [records, connection] = [
@@ -198,22 +197,25 @@ export class StepPorts implements Ports {
   /** Keeps the step. */
   async commit(): Promise<void> {
     await this.isolation.commit();
-    if (this.postings.length > 0) await this.batch.post(this.postings.splice(0));
+    if (this.outbox.length > 0) await this.batch.addToOutbox(this.outbox.splice(0));
   }
 
   /** What was thrown before a write must reach the outbox before it. */
   private async flush(): Promise<void> {
-    if (this.postings.length > 0)
-      await this.isolation.write(() => this.batch.post(this.postings.splice(0)));
+    if (this.outbox.length > 0)
+      await this.isolation.write(() => this.batch.addToOutbox(this.outbox.splice(0)));
   }
 
-  private lend<T>(attempt: Attempt, work: (manager: EntityManager) => Promise<T>): Promise<T> {
+  private withManager<T>(
+    attempt: Attempt,
+    work: (manager: EntityManager) => Promise<T>,
+  ): Promise<T> {
     return this.isolation.attempt(attempt, async () => {
-      const guest = inviteGuest(this.batch.transaction.runner);
+      const scoped = createScopedManager(this.batch.transaction.runner);
       try {
-        return await work(guest.manager);
+        return await work(scoped.manager);
       } finally {
-        guest.dismiss();
+        scoped.revoke();
       }
     });
   }

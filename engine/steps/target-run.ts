@@ -1,18 +1,25 @@
 import type { Position } from '../interpreter/state.js';
-import type { InboxItem } from '../items.js';
-import { traceStep } from '../tracing.js';
+import type { InboxItem } from '../store/items.js';
+import { traceStep } from '../telemetry/tracing.js';
 import type { Batch } from './batch.js';
-import type { TargetWork } from './inbox.js';
-import { OutOfTime } from './isolation.js';
+import type { TargetWork } from './claim.js';
+import { Postponed } from './errors.js';
+import { needsDelay } from './failure-policy.js';
+import { NextEvents } from './next-events.js';
 import { Process } from './process.js';
-import { Prospects } from './prospects.js';
-import { Postponed } from './rows.js';
-import { runStep, type Impulse, type StepResult } from './run-step.js';
+import { runStep, type StepInput, type StepResult } from './run-step.js';
 
 interface Candidate {
   readonly process: Process;
   readonly position: Position;
-  readonly impulse: Impulse;
+  readonly input: StepInput;
+}
+
+/** The span that caused a step. That of a process goes by its origin, since a batch's steps share one actor. */
+function traceOf(input: StepInput): string | null | undefined {
+  const source = ('cause' in input ? input.cause : undefined) ?? input;
+  if ('origin' in source && source.origin) return source.origin.trace;
+  return 'trace' in source ? source.trace : undefined;
 }
 
 /**
@@ -20,16 +27,16 @@ interface Candidate {
  * waits hear in the log. A wait opened on the way joins in at its cause, so lateness changes nothing.
  */
 export class TargetRun {
-  /** It met a lock, and should not be tried again at once. */
-  blocked = false;
-  private readonly prospects: Prospects;
+  /** It was postponed, and is not to be tried again at once. */
+  isDelayed = false;
+  private readonly nextEvents: NextEvents;
   private steps = 0;
 
   constructor(
     private readonly batch: Batch,
     private readonly work: TargetWork,
   ) {
-    this.prospects = new Prospects(batch, work.horizon, work.processes);
+    this.nextEvents = new NextEvents(batch.lookUp, work.horizon, work.processes);
   }
 
   get key(): string {
@@ -55,7 +62,7 @@ export class TargetRun {
       }
     } catch (error) {
       if (!(error instanceof Postponed)) throw error;
-      this.blocked = !(error instanceof OutOfTime);
+      this.isDelayed = needsDelay(error);
     } finally {
       const isBehind = !work.finished || work.horizon < batch.head;
       for (const process of work.processes) process.settle(isBehind);
@@ -64,37 +71,37 @@ export class TargetRun {
 
   /** At one position, commands come before waits, and an older process comes first. */
   private async earliest(): Promise<Candidate | undefined> {
-    const heard = await this.prospects.earliest();
+    const heard = await this.nextEvents.earliest();
     let first: Candidate | undefined;
     for (const process of this.work.processes) {
       const [queued] = process.isRunnable ? (process.agenda.commands ?? []) : [];
       if (!queued || queued.position > this.work.horizon) continue;
       if (queued.position < (first?.position ?? Infinity))
-        first = { process, position: queued.position, impulse: queued.command };
+        first = { process, position: queued.position, input: queued.command };
     }
     if (!heard || (first && first.position <= heard.position)) return first;
     const { process, position, wait, cause } = heard;
-    return { process, position, impulse: { kind: 'heard', wait: wait.id, cause } };
+    return { process, position, input: { kind: 'heard', wait: wait.id, cause } };
   }
 
-  private async step({ process, position, impulse }: Candidate): Promise<StepResult> {
+  private async step({ process, position, input }: Candidate): Promise<StepResult> {
     const name = `${this.key} ${this.steps++}`;
-    const result = await traceStep(process, impulse, () =>
-      runStep(this.batch, process, impulse, position, name),
+    const result = await traceStep(process, traceOf(input), () =>
+      runStep(this.batch, process, input, position, name),
     );
-    if (result === 'done') this.prospects.note(process, process.touched);
-    if (result !== 'incident' && 'cause' in impulse) this.prospects.forgetMessage(impulse.cause);
+    if (result === 'done') this.nextEvents.track(process, process.touched);
+    if (result !== 'incident' && 'cause' in input) this.nextEvents.forgetMessage(input.cause);
     return result;
   }
 
   private async resume(next: Candidate): Promise<void> {
-    const { process, impulse } = next;
-    const awaited = 'wait' in impulse && process.awaits(impulse.wait);
+    const { process, input } = next;
+    const awaited = 'wait' in input && process.awaits(input.wait);
     const result = await this.step(next);
     if (result === 'incident') return;
-    if (impulse.kind !== 'heard') process.dequeue();
-    if (impulse.kind === 'resume' && awaited) process.resolved.add(impulse.wait);
-    if (impulse.kind === 'start' && result === 'declined') {
+    if (input.kind !== 'heard') process.dequeue();
+    if (input.kind === 'resume' && awaited) process.resolved.add(input.wait);
+    if (input.kind === 'start' && result === 'declined') {
       await process.stop('On retry, its start no longer applied.', this.batch, this.batch.now());
     }
   }
@@ -109,7 +116,7 @@ export class TargetRun {
       if (item.kind === 'command') process?.enqueue(position, item.command);
       else if (process) {
         process.retry(position, item.skip);
-        this.prospects.note(process, process.state.waits);
+        this.nextEvents.track(process, process.state.waits);
       }
       return;
     }
@@ -130,20 +137,20 @@ export class TargetRun {
   ): Promise<void> {
     const { element, trigger } = at;
     const version = await this.batch.version(at.version);
-    const rivals = active.filter(({ row }) => row.flowchart === version.flowchart.id);
-    for (const rival of rivals) {
-      const wait = rival.state.waits.find(
+    const siblings = active.filter(({ row }) => row.flowchart === version.flowchart.id);
+    for (const sibling of siblings) {
+      const wait = sibling.state.waits.find(
         (w) => w.kind === 'start' && w.element === element && w.trigger === trigger,
       );
       if (!wait || !cause) continue;
-      rival.enqueue(position, { kind: 'trigger', wait: wait.id, cause });
+      sibling.enqueue(position, { kind: 'trigger', wait: wait.id, cause });
       return;
     }
-    if (target && !version.flowchart.concurrent && rivals.some(({ row }) => row.target)) return;
+    if (target && !version.flowchart.concurrent && siblings.some(({ row }) => row.target)) return;
 
     const process = Process.create(version, target, this.key, position);
     const command = { kind: 'start', element, trigger, cause } as const;
-    const result = await this.step({ process, position, impulse: command });
+    const result = await this.step({ process, position, input: command });
     if (result === 'declined') return;
     if (result === 'incident') process.enqueue(position, command);
     this.work.processes.push(process);

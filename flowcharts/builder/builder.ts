@@ -2,11 +2,29 @@ import { z } from 'zod';
 import * as activities from './activities.js';
 import { checkId, Draft, type Node } from './draft.js';
 import { event } from './events.js';
-import type { AnyEntities, AnyRow, Code, EntityName, Only } from './names.js';
-import type { Placeholders, ValuesOf } from './names.js';
+import type {
+  AnyEntities,
+  AnyRow,
+  Code,
+  EntityName,
+  Only,
+  Placeholders,
+  ValuesOf,
+} from './names.js';
 import { render, type Heading } from './render.js';
-import type { Action, Activity, Call, Caught, End, Named, Start } from './settings.js';
-import type { Task, Thrown, UserTask, Wait } from './settings.js';
+import type {
+  ActionTask,
+  Activity,
+  Call,
+  Caught,
+  End,
+  Named,
+  Start,
+  Task,
+  Thrown,
+  UserTask,
+  Wait,
+} from './settings.js';
 import { code, read, refusal, text } from './shapes.js';
 
 const OPTIONS = z.strictObject({ name: text, target: text, concurrent: z.boolean() }).partial();
@@ -89,10 +107,10 @@ export class FlowchartBuilder<Entities = AnyEntities, Row = AnyRow, Id extends s
   }
 
   /** Runs a built-in action, or one of the application's. */
-  action<New extends string, const Given extends Action<Row>>(
+  action<New extends string, const Given extends ActionTask<Row>>(
     id: New,
     action: string,
-    settings?: Checked<Given, Action<Row>, Row>,
+    settings?: Checked<Given, ActionTask<Row>, Row>,
   ): FlowchartBuilder<Entities, Row, Id | New> {
     return this.add(activities.action(id, action, settings));
   }

@@ -79,7 +79,7 @@ export interface Activity<Row> extends Named {
 
 export interface Task<Row> extends Activity<Row>, Kept {}
 
-export interface Action<Row> extends Task<Row> {
+export interface ActionTask<Row> extends Task<Row> {
   readonly parameters?: Readonly<Record<string, Value<Row>>>;
 }
 

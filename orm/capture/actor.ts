@@ -5,9 +5,9 @@ import type {
   ObjectLiteral,
   QueryRunner,
 } from 'typeorm';
+import { quoted, sql, type Fragment } from '../../db/sql.js';
 import { acting } from '../acting.js';
 import type { Entities } from '../entities.js';
-import { quoted, sql, type Fragment } from '../sql.js';
 import { stampFor, type STAMPS } from '../stamps.js';
 import { setAll } from '../writes.js';
 import { currentTrace } from './trace.js';

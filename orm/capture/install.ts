@@ -1,7 +1,7 @@
+import type { Connection } from '../../db/database.js';
+import { identifier, join, quoted, sql, table, type Fragment } from '../../db/sql.js';
 import { SignalboxError } from '../../errors.js';
-import type { Connection } from '../database.js';
 import type { Entities } from '../entities.js';
-import { identifier, join, quoted, sql, table, type Fragment } from '../sql.js';
 import { sourcesOf, watchedColumns, type Source } from './source.js';
 import { createTriggers, dropTriggers, functionName, OPERATIONS, triggerName } from './triggers.js';
 

@@ -13,11 +13,11 @@ export interface NamedSignal {
   readonly subject?: Subject;
 }
 
-export type Action = 'create' | 'update' | 'delete' | 'restore';
+export type ChangeKind = 'create' | 'update' | 'delete' | 'restore';
 
 export interface Announcement {
   /** What happened to which record, unless the change was to a junction. */
-  readonly record?: { readonly action: Action; readonly subject: Subject };
+  readonly record?: { readonly action: ChangeKind; readonly subject: Subject };
   readonly signals: readonly NamedSignal[];
 }
 
@@ -93,7 +93,7 @@ function junctionSignals(spec: Spec, change: Change): NamedSignal[] {
 }
 
 /** A soft-deleted row is no record: only its going and its return are announced. */
-function actionOf({ deletedAt }: Spec, { before, after }: Change): Action | undefined {
+function actionOf({ deletedAt }: Spec, { before, after }: Change): ChangeKind | undefined {
   const lives = (image: Image | undefined): boolean =>
     image !== undefined && (deletedAt === undefined || image.get(deletedAt) === null);
   if (lives(before)) return lives(after) ? 'update' : 'delete';

@@ -1,4 +1,4 @@
-import { identifier, join, quoted, sql, type Fragment } from '../sql.js';
+import { identifier, join, quoted, sql, type Fragment } from '../../db/sql.js';
 import { isDirect, type ForeignKey, type Source, type Spec } from './source.js';
 
 /**

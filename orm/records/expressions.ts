@@ -1,5 +1,5 @@
+import { join, quoted, sql, type Fragment } from '../../db/sql.js';
 import { suggest } from '../../errors.js';
-import { join, quoted, sql, type Fragment } from '../sql.js';
 import { invalidQuery } from './refusals.js';
 import type { Operand, Scope } from './scope.js';
 

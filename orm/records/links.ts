@@ -1,7 +1,7 @@
+import { identifier, join, sql, type Fragment } from '../../db/sql.js';
 import { Fault, suggest } from '../../errors.js';
 import type { Entities } from '../entities.js';
 import { tablePath, type Column, type Entity, type Relation } from '../entity.js';
-import { identifier, join, sql, type Fragment } from '../sql.js';
 
 export type LinkType =
   'belongsTo' | 'hasOne' | 'hasMany' | 'manyMany' | 'belongsToParent' | 'hasChildren';

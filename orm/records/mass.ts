@@ -1,7 +1,7 @@
+import { identifier, join, sql } from '../../db/sql.js';
 import { refuseReferences } from '../access/references.js';
 import { acting } from '../acting.js';
 import type { Entity } from '../entity.js';
-import { identifier, join, sql } from '../sql.js';
 import { stampFor } from '../stamps.js';
 import { automaticAssignments, MAX_PARAMETERS, type Values } from '../writes.js';
 import { listedLink } from './links.js';
@@ -38,7 +38,7 @@ export async function insertAll(
       .into(entity.metadata.target)
       .values(instances)
       // Only hooks need the generated ids.
-      .updateEntity(session.store.hooks.hearsSaves(entity))
+      .updateEntity(session.services.hooks.hearsSaves(entity))
       .callListeners(!acting().skipHooks)
       .execute()
       .catch(explain);

@@ -9,7 +9,7 @@ import type { Aggregation, Filter, Query } from './query.js';
 import type { EntityRecord } from './record.js';
 import { checkKeys, isPlainObject } from './refusals.js';
 import { Relation } from './relating.js';
-import { identify, Session, withId, type RecordInput, type Store } from './session.js';
+import { identify, Session, withId, type RecordInput, type RecordServices } from './session.js';
 import { streamRecords } from './stream.js';
 
 /** The half of `box.records` that changes nothing. */
@@ -17,7 +17,7 @@ export class RecordReader {
   /** @internal */
   constructor(
     /** @internal */
-    protected readonly store: Store,
+    protected readonly store: RecordServices,
     private readonly bound?: EntityManager,
     /** Flowcharts and hooks have every right, whoever set them going. @internal */
     protected readonly isSystem = false,

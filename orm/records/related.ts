@@ -1,8 +1,8 @@
+import { sql, type Fragment } from '../../db/sql.js';
 import type { Entities } from '../entities.js';
 import type { Column, Entity } from '../entity.js';
 import { parseId } from '../ids.js';
 import type { Row } from '../row.js';
-import { sql, type Fragment } from '../sql.js';
 import { columnIn, matching, parentColumns, type LinkDefinition, type Pairs } from './links.js';
 import { Scope } from './scope.js';
 import type { Narrowing } from './select.js';

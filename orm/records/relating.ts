@@ -1,9 +1,9 @@
+import { identifier, join, sql } from '../../db/sql.js';
 import { Fault } from '../../errors.js';
 import { checkLinking, isAssignment } from '../access/references.js';
 import { Attribute, type Entity } from '../entity.js';
 import { parseId } from '../ids.js';
 import type { Row } from '../row.js';
-import { identifier, join, sql } from '../sql.js';
 import { linkOf, type Junction, type LinkDefinition } from './links.js';
 import { EntityRecord } from './record.js';
 import { equal, pointingAt, relatedTo, type Cell, type Related } from './related.js';
@@ -82,7 +82,7 @@ export class Relation {
       return false;
     }
     await checkLinking(session, link, row, other, relate);
-    const { hooks } = session.store;
+    const { hooks } = session.services;
     await hooks.runLink(session, relate ? 'beforeRelate' : 'beforeUnrelate', row, link.name, other);
     const changed = await this.write(other, relate, cells);
     if (changed)

@@ -1,7 +1,7 @@
+import { identifier, join, sql, type Fragment } from '../../db/sql.js';
 import type { Guard, RecordAction } from '../access/guard.js';
 import type { Entities } from '../entities.js';
 import { rootOf, type Attribute, type Entity } from '../entity.js';
-import { identifier, join, sql, type Fragment } from '../sql.js';
 import {
   columnIn,
   familyOf,

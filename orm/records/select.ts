@@ -1,6 +1,6 @@
+import { identifier, join, sql, type Fragment } from '../../db/sql.js';
 import { dataSourceOf } from '../entity.js';
 import { selection } from '../row.js';
-import { identifier, join, sql, type Fragment } from '../sql.js';
 import { compileExpression } from './expressions.js';
 import type { Aggregation, OrderBy, Query } from './query.js';
 import { checkFilter, FILTER_KEYS, invalidQuery } from './refusals.js';

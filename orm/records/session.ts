@@ -1,14 +1,14 @@
 import type { EntityManager } from 'typeorm';
+import type { Connection, Database } from '../../db/database.js';
+import { join, sql, type Fragment } from '../../db/sql.js';
 import { Fault } from '../../errors.js';
 import { forbidden, type Guard, type RecordAction } from '../access/guard.js';
 import type { AccessRules } from '../access/rules.js';
-import type { Connection, Database } from '../database.js';
 import type { Entities } from '../entities.js';
 import type { Entity } from '../entity.js';
 import type { HookRegistry } from '../hooks.js';
 import { parseId, splitId } from '../ids.js';
 import { Row, type RawRow } from '../row.js';
-import { join, sql, type Fragment } from '../sql.js';
 import type { Aggregation, Query } from './query.js';
 import { EntityRecord } from './record.js';
 import { explain } from './refusals.js';
@@ -17,7 +17,7 @@ import { selectAggregate, selectCount, selectRecords, type Narrowing } from './s
 import { transact } from './transaction.js';
 
 /** What record access needs of a Signalbox instance. */
-export interface Store {
+export interface RecordServices {
   readonly database: Database;
   readonly entities: Entities;
   readonly hooks: HookRegistry;
@@ -72,21 +72,21 @@ export const withId =
 /** One caller's way to the records: a transaction, if there is one, and the user's rights. */
 export class Session {
   constructor(
-    readonly store: Store,
+    readonly services: RecordServices,
     private readonly bound: EntityManager | undefined,
     readonly guard: Guard | undefined,
   ) {}
 
   get entities(): Entities {
-    return this.store.entities;
+    return this.services.entities;
   }
 
   get manager(): EntityManager {
-    return this.bound ?? this.store.database.dataSource.manager;
+    return this.bound ?? this.services.database.dataSource.manager;
   }
 
   get connection(): Connection {
-    return this.store.database.through(this.bound);
+    return this.services.database.through(this.bound);
   }
 
   get inTransaction(): boolean {
@@ -94,18 +94,20 @@ export class Session {
   }
 
   get unguarded(): Session {
-    return new Session(this.store, this.bound, undefined);
+    return new Session(this.services, this.bound, undefined);
   }
 
   /** A refusal can come after a first write, and must then undo it, whatever the caller does next. */
   atomically<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.checkOpen();
-    return transact(this.manager, (manager) => work(new Session(this.store, manager, this.guard)));
+    return transact(this.manager, (manager) =>
+      work(new Session(this.services, manager, this.guard)),
+    );
   }
 
   /** Refuses a manager whose transaction has ended. */
   checkOpen(): void {
-    this.store.database.through(this.bound);
+    this.services.database.through(this.bound);
   }
 
   /** Runs a statement that was made of a caller's words and values. */
@@ -122,7 +124,7 @@ export class Session {
   }
 
   scope(entity: Entity): Scope {
-    const { entities, timeZone } = this.store;
+    const { entities, timeZone } = this.services;
     return new Scope({ entities, guard: this.guard, timeZone, aliases: { count: 0 } }, entity, 't');
   }
 

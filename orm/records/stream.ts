@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { identifier, sql, type Fragment } from '../../db/sql.js';
 import { refusing } from '../../errors.js';
 import type { Entity } from '../entity.js';
 import { Row, type RawRow } from '../row.js';
-import { identifier, sql, type Fragment } from '../sql.js';
 import type { Query } from './query.js';
 import { EntityRecord } from './record.js';
 import { Session } from './session.js';
@@ -21,11 +21,11 @@ async function* fetchAll(
   entity: Entity,
   statement: Fragment,
 ): AsyncGenerator<EntityRecord> {
-  const { store, guard } = session;
-  const { dataSource } = store.database;
+  const { services, guard } = session;
+  const { dataSource } = services.database;
   session.checkOpen();
   const own = session.inTransaction ? undefined : dataSource.createQueryRunner('master');
-  const reader = own ? new Session(store, own.manager, guard) : session;
+  const reader = own ? new Session(services, own.manager, guard) : session;
   const ask = (text: Fragment): Promise<RawRow[]> => refusing(() => reader.query<RawRow>(text));
   const cursor = identifier(randomUUID());
   try {
@@ -34,7 +34,8 @@ async function* fetchAll(
     for (;;) {
       const raws = await ask(sql`FETCH 500 FROM ${cursor}`);
       if (raws.length === 0) return;
-      for (const raw of raws) yield EntityRecord.of(session, new Row(store.entities, entity, raw));
+      for (const raw of raws)
+        yield EntityRecord.of(session, new Row(services.entities, entity, raw));
     }
   } finally {
     // If the transaction has failed this does too, and the first error is the one to tell.

@@ -1,4 +1,4 @@
-import { join, sql, type Fragment } from '../sql.js';
+import { join, sql, type Fragment } from '../../db/sql.js';
 import { compileExpression, isExpression } from './expressions.js';
 import type { Filter } from './query.js';
 import { checkFilter, FILTER_KEYS, invalidQuery, isPlainObject } from './refusals.js';

@@ -1,7 +1,7 @@
 import { DeploymentError } from '../../api/flowcharts.js';
-import type { Logger } from '../../engine/engine.js';
+import { isTransient } from '../../db/database.js';
+import type { Logger } from '../../engine/telemetry/logger.js';
 import { codeOf, Fault, messageOf, SignalboxError } from '../../errors.js';
-import { isTransient } from '../../orm/database.js';
 
 const STATUSES: readonly (readonly [number, RegExp])[] = [
   [400, /^invalid-(argument|json)$/],

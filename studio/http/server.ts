@@ -7,8 +7,8 @@ import { contract } from '../contract/index.js';
 import type { Call } from '../routes/handler.js';
 import { perform } from '../routes/index.js';
 import { sendAsset } from './assets.js';
+import { ChangeStream } from './change-stream.js';
 import { openApiDocument } from './openapi.js';
-import { Pulse } from './pulse.js';
 import { refusalOf } from './refusals.js';
 import { bodyOf, checkSite } from './request.js';
 import { findRoute, hasBody } from './router.js';
@@ -56,14 +56,14 @@ function sendJson(response: ServerResponse, status: number, body: unknown): void
 
 /** Answers the studio's requests, whichever framework brings them. */
 export class Server {
-  private readonly pulse: Pulse;
+  private readonly pulse: ChangeStream;
   private document: object | undefined;
 
   constructor(
     private readonly box: Signalbox,
     private readonly settings: Settings,
   ) {
-    this.pulse = new Pulse(box.context);
+    this.pulse = new ChangeStream(box.context);
   }
 
   /** `url` is the part below the mount path, and `hosts` is the framework's own request. */
@@ -159,6 +159,6 @@ export class Server {
       : Object.fromEntries(new URLSearchParams(query));
     const result = await perform(route, { ...sent, ...parameters }, call);
     sendJson(response, 200, result);
-    if (method !== 'GET' && !changesNothing) this.pulse.beat();
+    if (method !== 'GET' && !changesNothing) this.pulse.announce();
   }
 }

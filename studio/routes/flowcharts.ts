@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { DeploymentError } from '../../api/flowcharts.js';
+import { statisticsOf } from '../../engine/operations/statistics.js';
+import { listFlowchartsOfSameFile } from '../../engine/store/flowcharts.js';
+import { listVersionsBefore } from '../../engine/store/versions.js';
 import { checkFile } from '../../flowcharts/check-file.js';
-import { sql } from '../../orm/sql.js';
 import type { flowcharts } from '../contract/flowcharts.js';
-import { statisticsOf } from '../statistics.js';
-import type { Answer, Handlers } from './handler.js';
+import type { Handlers } from './handler.js';
 import { page, pageByKey, placeOf } from './paging.js';
-
-type Version = Answer<'GET /flowcharts/:key/versions'>['items'][number];
 
 export const flowchartRoutes: Handlers<keyof typeof flowcharts> = {
   'GET /flowcharts': async (paging, { box }) => pageByKey(await box.flowcharts.list(), paging),
@@ -29,11 +28,7 @@ export const flowchartRoutes: Handlers<keyof typeof flowcharts> = {
 
   async 'GET /flowcharts/:key'({ key, version }, { box, context }) {
     // Read first: a deployment in between must make this stale, and never newer than the XML.
-    const bases = await context.read((connection) =>
-      connection.query<{ key: string; number: number }>(sql`
-        SELECT f.key, v.number FROM sb.flowcharts f JOIN sb.versions v ON v.id = f.version
-        WHERE v.hash = (SELECT hash FROM sb.flowcharts f JOIN sb.versions v ON v.id = f.version WHERE f.key = ${key})`),
-    );
+    const bases = await context.read((connection) => listFlowchartsOfSameFile(connection, key));
     const found = await box.flowcharts.get(key, version);
     const basedOn = Object.fromEntries(bases.map((base) => [base.key, base.number]));
     return { ...found, bytes: undefined, basedOn };
@@ -42,10 +37,18 @@ export const flowchartRoutes: Handlers<keyof typeof flowcharts> = {
   'GET /flowcharts/:key/versions': ({ key, cursor, limit }, { context }) =>
     context.read(async (connection) => {
       const { id } = await context.engine.versions.current(connection, key);
-      const before = placeOf(cursor, z.int32()) ?? 2 ** 31 - 1;
-      const rows = await connection.query<Version>(sql`
-        SELECT number AS version, name, deployed_at AS "deployedAt", id = ${id} AS current FROM sb.versions
-        WHERE flowchart = ${key} AND number < ${before} ORDER BY number DESC LIMIT ${limit + 1}`);
+      const stored = await listVersionsBefore(
+        connection,
+        key,
+        placeOf(cursor, z.int32()),
+        limit + 1,
+      );
+      const rows = stored.map((row) => ({
+        version: row.number,
+        name: row.name,
+        deployedAt: row.deployedAt,
+        current: row.id === id,
+      }));
       return page(rows, limit, ({ version }) => version);
     }),
 

@@ -1,6 +1,6 @@
 import type { Context } from '../../api/context.js';
 import type { Signalbox } from '../../api/signalbox.js';
-import type { TargetRef } from '../../api/targets.js';
+import type { TargetRef } from '../../engine/targets.js';
 import { SignalboxError } from '../../errors.js';
 import type { User } from '../../orm/acting.js';
 import type { Input, Output, Route } from '../contract/index.js';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { parse } from '../../api/input.js';
 import { contract, type Input, type Route } from '../contract/index.js';
-import { runTrial } from '../trial/trial.js';
+import { runTrial } from '../trial.js';
 import { flowchartRoutes } from './flowcharts.js';
 import type { Call, Handlers } from './handler.js';
 import { inboxRoutes } from './inbox.js';

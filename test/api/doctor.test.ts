@@ -1,6 +1,6 @@
 import { Redis } from 'ioredis';
 import { expect, inject, it, onTestFinished } from 'vitest';
-import { startRedis } from '../../cli/embedded/redis.js';
+import { startRedis } from '../../embedded/redis.js';
 import { Signalbox, type Finding } from '../../index.js';
 import { createApp } from '../support/app.js';
 import { end, flowchart, service, signal, start, wait } from '../support/bpmn.js';

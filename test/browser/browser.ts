@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium, type Browser, type Locator, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { findProgram, pathFolders } from '../../cli/embedded/programs.js';
+import { findProgram, pathFolders } from '../../embedded/programs.js';
 import { admin, cookieOf } from '../support/studio.js';
 
 /** Chromium for one file. Each visit is in a profile of its own, and fails on errors and foreign requests. */

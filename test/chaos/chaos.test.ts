@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { chmodSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, inject, it, onTestFinished, vi } from 'vitest';
-import { POINTS } from '../../engine/points.js';
-import { scratchFolder } from '../cli/scratch.js';
-import { watch } from '../cli/stack-parent.js';
+import { CRASH_POINTS } from '../../engine/telemetry/crash-points.js';
+import { scratchFolder } from '../support/scratch.js';
+import { watch } from '../embedded/stack-parent.js';
 import { FAULTS, REDIS_FAULTS } from './faults.js';
 import type { Report } from './run.js';
 
@@ -41,7 +41,7 @@ it('keeps the promises under every kind of fault', { timeout: TIMEOUT }, async (
   expect(failure).toBeUndefined();
   expect(Object.values(claims)).toEqual([[], [], [], [], []]);
   expect(faults).toEqual(Object.fromEntries(kinds.map((kind) => [kind, 1])));
-  for (const point of POINTS) expect(faults).toHaveProperty([`kill a worker at ${point}`]);
+  for (const point of CRASH_POINTS) expect(faults).toHaveProperty([`kill a worker at ${point}`]);
   expect(work.processes).toBeGreaterThan(600);
   expect(work['calls for them']).toBeGreaterThan(work['outside effects']!);
   expect(work['start signals pruned']).toBeGreaterThan(0);

@@ -1,7 +1,7 @@
 // Each fault returns only once there is evidence that it happened.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startRedis } from '../../cli/embedded/redis.js';
-import { POINTS } from '../../engine/points.js';
+import { startRedis } from '../../embedded/redis.js';
+import { CRASH_POINTS } from '../../engine/telemetry/crash-points.js';
 import type { Program } from './program.js';
 import type { Random } from './random.js';
 import { LOCK_TIMEOUT, type Stage } from './stage.js';
@@ -15,7 +15,7 @@ export interface Scene {
   earlier: number;
 }
 type Fault = (scene: Scene) => Promise<void>;
-type Point = (typeof POINTS)[number];
+type Point = (typeof CRASH_POINTS)[number];
 
 const total = (programs: Program[], event: string) =>
   programs.reduce((sum, program) => sum + program.times(event), 0);
@@ -78,7 +78,7 @@ export const HOLD_TRANSACTION = 'hold a transaction open';
 
 export const FAULTS: Record<string, Fault> = {
   ...Object.fromEntries(
-    POINTS.map((point): [string, Fault] => [
+    CRASH_POINTS.map((point): [string, Fault] => [
       `kill a worker at ${point}`,
       async (scene) => void (await trap(scene, point, 'SIGKILL')),
     ]),

@@ -1,5 +1,5 @@
-import { startPostgres } from '../../cli/embedded/postgres.js';
-import { startRedis } from '../../cli/embedded/redis.js';
+import { startPostgres } from '../../embedded/postgres.js';
+import { startRedis } from '../../embedded/redis.js';
 import { messageOf } from '../../errors.js';
 import { check, measure } from './check.js';
 import { FAULTS, HOLD_TRANSACTION, REDIS_FAULTS } from './faults.js';

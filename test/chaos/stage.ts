@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import pg from 'pg';
-import type { EmbeddedServer } from '../../cli/embedded/listen.js';
-import type { EmbeddedPostgres } from '../../cli/embedded/postgres.js';
+import type { EmbeddedServer } from '../../embedded/listen.js';
+import type { EmbeddedPostgres } from '../../embedded/postgres.js';
 import { Program, type News } from './program.js';
 
 export const LOCK_TIMEOUT = 2000;

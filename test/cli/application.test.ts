@@ -6,7 +6,7 @@ import { createApp, onEachBackend, type App } from '../support/app.js';
 import { end, flowchart, script, service, signal, start, wait } from '../support/bpmn.js';
 import { eventually } from '../support/waiting.js';
 import { launch, signalbox } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 const Item = new EntitySchema<{ id: number; count: number }>({
   name: 'Item',

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { eventually } from '../support/waiting.js';
-import { repository } from './scratch.js';
+import { repository } from '../support/scratch.js';
 
 export interface Setting {
   cwd?: string;

@@ -6,7 +6,7 @@ import { expect, inject, it } from 'vitest';
 import { createDatabase } from '../support/app.js';
 import { eventually } from '../support/waiting.js';
 import { launch, signalbox } from './command.js';
-import { repository, scratchFolder } from './scratch.js';
+import { repository, scratchFolder } from '../support/scratch.js';
 
 const redisUrl = inject('redisUrl');
 

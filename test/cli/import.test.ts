@@ -5,7 +5,7 @@ import { importEspoCrm } from '../../flowcharts/espocrm/import.js';
 import { cell, connected, node } from '../support/espocrm.js';
 import { useHelpdesk } from '../support/helpdesk.js';
 import { signalbox } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 type Item = { type: string; id: string } & Record<string, unknown>;
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { DataSource, EntitySchema, type EntitySchemaOptions } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { catalogOf } from '../../cli/catalog.js';
+import { catalogOf } from '../../project/catalog.js';
 import { buildsOf } from '../../cli/init/builds.js';
 import { configFile, type ConfigSource } from '../../cli/init/config-file.js';
 import { envLoaderFor } from '../../cli/init/environment.js';
@@ -15,7 +15,7 @@ import { writeAll } from '../../cli/init/write-files.js';
 import { checkFile } from '../../flowcharts/check-file.js';
 import { createApp } from '../support/app.js';
 import { signalbox } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 type Files = Record<string, string>;
 

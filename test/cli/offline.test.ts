@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { end, flowchart, script, start, subProcess, task, wait } from '../support/bpmn.js';
 import { launch, signalbox } from './command.js';
-import { repository, scratchFolder, writeFiles } from './scratch.js';
+import { repository, scratchFolder, writeFiles } from '../support/scratch.js';
 
 function folderWith(files: Record<string, string>) {
   const cwd = scratchFolder();

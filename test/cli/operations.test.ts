@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { createApp } from '../support/app.js';
 import { closedPort, portOf } from '../support/ports.js';
 import { launch, signalbox } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 function project(DATABASE_URL: string, REDIS_URL?: string) {
   const cwd = scratchFolder();

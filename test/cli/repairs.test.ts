@@ -3,12 +3,12 @@ import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { createProgram } from '../../cli/program.js';
 import * as b from '../support/bpmn.js';
 import { sharedApp } from '../support/shared-app.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 const shared = sharedApp();
 
 // The commands run in this process, on the test's data source: a child would take a second for each.
-vi.mock('../../cli/config.js', async (original) => ({
+vi.mock('../../project/config.js', async (original) => ({
   ...(await original<object>()),
   requireConfig: () => Promise.resolve({ dataSource: shared.dataSource, redis: shared.redis }),
 }));

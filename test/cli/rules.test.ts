@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { checkPaths, describeProblems } from '../../cli/flowchart-files.js';
+import { checkPaths, describeProblems } from '../../project/flowchart-files.js';
 import { createApp } from '../support/app.js';
 import { signalbox } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 const yaml = 'name: a\ntrigger: manual\nactions:\n  - action: ping\n';
 

@@ -2,13 +2,13 @@ import { appendFileSync, renameSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { EntitySchema } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
-import type { WatchEvent } from '../../cli/watch-events.js';
-import { watchFlowcharts } from '../../cli/watch.js';
+import type { WatchEvent } from '../../cli/watch/events.js';
+import { watchFlowcharts } from '../../cli/watch/watch.js';
 import { createApp } from '../support/app.js';
 import { end, flowchart, signal, start } from '../support/bpmn.js';
 import { eventually, openTransaction } from '../support/waiting.js';
 import { launch } from './command.js';
-import { scratchFolder, writeFiles } from './scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 
 const Item = new EntitySchema<{ id: number; count: number }>({
   name: 'Item',

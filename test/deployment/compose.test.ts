@@ -1,7 +1,7 @@
 import type { SignalboxConfig } from 'signalbox';
 import { expect, inject, it, onTestFinished, vi } from 'vitest';
 import { workerOptions } from '../../api/options.js';
-import { findProgram } from '../../cli/embedded/programs.js';
+import { findProgram } from '../../embedded/programs.js';
 import config from '../../examples/crm/signalbox.config.js';
 import { administer } from '../support/app.js';
 import { closedPort } from '../support/ports.js';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { parse } from 'yaml';
-import { repository } from '../cli/scratch.js';
+import { repository } from '../support/scratch.js';
 import type { Image } from './image.js';
 
 export interface Service {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
-import { repository, scratchFolder } from '../cli/scratch.js';
+import { repository, scratchFolder } from '../support/scratch.js';
 
 const read = (file: string) => readFileSync(join(repository, file), 'utf8');
 

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import type { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { createProgram } from '../../cli/program.js';
-import { linkDependencies, repository, scratchFolder, writeFiles } from '../cli/scratch.js';
+import { linkDependencies, repository, scratchFolder, writeFiles } from '../support/scratch.js';
 import { createApp } from '../support/app.js';
 import { flowchart, service, signal, start } from '../support/bpmn.js';
 import { examples, filesOf, page } from '../support/docs.js';

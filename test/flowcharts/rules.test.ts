@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { Evaluator } from '../../engine/interpreter/expressions.js';
-import type { Records } from '../../engine/interpreter/ports.js';
+import type { RecordPort } from '../../engine/interpreter/ports.js';
 import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import { formatProblem } from '../../flowcharts/problem.js';
 import { checkRule } from '../../flowcharts/rules/check-rule.js';
@@ -21,7 +21,7 @@ async function parameterOf(value: unknown) {
   const task = runnable[0]!.nodes.find((node) => node.kind === 'serviceTask')!;
   const evaluator = new Evaluator({
     target: { type: 'Lead', id: '1' },
-    records: { read: async () => 7 } as unknown as Records,
+    records: { read: async () => 7 } as unknown as RecordPort,
     now: 0,
     timeZone: 'UTC',
     get: (name) => (name === 'v' ? fromPlain({ list: ['{$id}'] }, name) : undefined),

@@ -8,7 +8,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { Signalbox } from '../../index.js';
 import { Action, SignalboxModule } from '../../nestjs/index.js';
 import { createStudio } from '../../studio/index.js';
-import { scratchFolder, writeFiles } from '../cli/scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 import { sharedApp } from '../support/shared-app.js';
 import { Lead } from '../support/entities.js';
 import { admin, authenticate, clientOf } from '../support/studio.js';

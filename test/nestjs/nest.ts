@@ -3,7 +3,7 @@ import { Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { inject, onTestFinished } from 'vitest';
-import { scratchFolder, writeFiles } from '../cli/scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 import { createDatabase } from '../support/app.js';
 import { end, flowchart, service, signal, start } from '../support/bpmn.js';
 import { entities } from '../support/entities.js';

@@ -4,7 +4,7 @@ import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { repository } from '../cli/scratch.js';
+import { repository } from '../support/scratch.js';
 
 /** Without what npm and Vitest give their children, which a user's terminal does not have. */
 function plainEnvironment(): NodeJS.ProcessEnv {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { repository, writeFiles } from '../cli/scratch.js';
+import { repository, writeFiles } from '../support/scratch.js';
 import { filesOf } from '../support/docs.js';
 import { INSTALL, pack } from './application.js';
 import { installed } from './suite.js';

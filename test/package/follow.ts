@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import { writeFiles } from '../cli/scratch.js';
+import { writeFiles } from '../support/scratch.js';
 import { blocks } from '../support/docs.js';
 import type { Folder } from './application.js';
 

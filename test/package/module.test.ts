@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { writeFiles } from '../cli/scratch.js';
+import { writeFiles } from '../support/scratch.js';
 import { filesOf } from '../support/docs.js';
 import { pack, snapshot } from './application.js';
 import { installed } from './suite.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { writeFiles } from '../cli/scratch.js';
+import { writeFiles } from '../support/scratch.js';
 import { createDatabase } from '../support/app.js';
 import { filesOf } from '../support/docs.js';
 import { Folder, INSTALL } from './application.js';

@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import type {} from 'vitest';
 import type { TestProject } from 'vitest/node';
-import { findProgram, pathFolders } from '../../cli/embedded/programs.js';
-import { startStack } from '../../cli/embedded/stack.js';
+import { findProgram, pathFolders } from '../../embedded/programs.js';
+import { startStack } from '../../embedded/stack.js';
 
 declare module 'vitest' {
   export interface ProvidedContext {

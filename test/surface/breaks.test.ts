@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { scratchFolder, writeFiles } from '../cli/scratch.js';
+import { scratchFolder, writeFiles } from '../support/scratch.js';
 import { bundle } from './bundle.js';
 import { errorCodes } from './codes.js';
 import * as declare from './declare.js';

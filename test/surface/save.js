@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
-import { loadModule } from '../../dist/cli/load-module.js';
+import { loadModule } from '../../dist/project/load-module.js';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const root = resolve(process.argv[2] ?? here('../..'));

@@ -1,6 +1,6 @@
 import { Redis } from 'ioredis';
 import { describe, expect, inject, it, onTestFinished } from 'vitest';
-import { startRedis } from '../../cli/embedded/redis.js';
+import { startRedis } from '../../embedded/redis.js';
 import { administer, createApp } from '../support/app.js';
 import { end, flowchart, script, service, signal, start } from '../support/bpmn.js';
 import { eventually } from '../support/waiting.js';

@@ -3,7 +3,7 @@ import { Fault } from '../../../errors.js';
 import { toText } from '../../../flowcharts/formula/value.js';
 import type { Target } from '../../../flowcharts/signal-name.js';
 import { splitId } from '../../../orm/ids.js';
-import { sql } from '../../../orm/sql.js';
+import { lockRota, updateRota } from '../../store/rotas.js';
 import type { Builtin, BuiltinCall } from './builtin.js';
 import { chosenRecords, chosenUsers, whereParameter } from './choice.js';
 import { fitted } from './values.js';
@@ -15,35 +15,26 @@ type Rule = (
   users: readonly string[],
 ) => Promise<string | undefined>;
 
-/** Locks a rota until the step commits, so that choices are made one at a time. Returns the last one. */
-async function lockRota(
-  { connection, engine }: BuiltinCall,
-  type: string,
-  ...rest: readonly unknown[]
-): Promise<{ key: string; last: string | null }> {
+function rotaKey({ engine }: BuiltinCall, type: string, ...rest: readonly unknown[]): string {
   const name = [engine.entities.get(type).rootName, ...rest];
-  const key = createHash('sha256').update(JSON.stringify(name)).digest('base64');
-  const [rota] = await connection.query<{ last: string | null }>(sql`
-    INSERT INTO sb.rotas AS t (key) VALUES (${key}) ON CONFLICT (key) DO UPDATE SET last = t.last RETURNING last`);
-  return { key, last: rota?.last ?? null };
+  return createHash('sha256').update(JSON.stringify(name)).digest('base64');
 }
 
 const roundRobin: Rule = async (call, { type }, attribute, users) => {
   const people = ['users', 'team'].map((name) => call.parameters.list(name).map(toText));
-  const { key, last } = await lockRota(call, type, attribute, people);
+  const key = rotaKey(call, type, attribute, people);
+  const last = await lockRota(call.connection, key);
   const [, place = '0', user = ''] = /^(\d+) (.*)$/s.exec(last ?? '') ?? [];
   // If the last one has left the team, the next has moved up to that place.
   const turn = (users.indexOf(user) + 1 || Number(place)) % users.length;
   const next = users[turn];
-  await call.connection.query(
-    sql`UPDATE sb.rotas SET last = ${`${turn} ${String(next)}`} WHERE key = ${key}`,
-  );
+  await updateRota(call.connection, key, `${turn} ${String(next)}`);
   return next;
 };
 
 /** The user with the fewest other records that `busy` selects; of equals, the first. */
 const leastBusy: Rule = async (call, { type, id }, attribute, users) => {
-  await lockRota(call, type, attribute);
+  await lockRota(call.connection, rotaKey(call, type, attribute));
   const where = [whereParameter(call, 'busy'), { [attribute]: users }];
   const entity = call.engine.entities.get(type);
   const parts = splitId(entity, id);

@@ -1,12 +1,22 @@
+import type { Connection } from '../../../db/database.js';
 import { Fault } from '../../../errors.js';
 import type { Target } from '../../../flowcharts/signal-name.js';
-import type { Connection } from '../../../orm/database.js';
 import type { Records } from '../../../orm/records/records.js';
-import type { Engine } from '../../engine.js';
+import type { RecordServices } from '../../../orm/records/session.js';
+import type { VersionCache } from '../../deployment/version-cache.js';
+import type { Logger } from '../../telemetry/logger.js';
 import type { Parameters } from '../parameters.js';
+import type { OutsideSettings } from '../settings.js';
+
+/** What built-in actions and functions need of a Signalbox instance. */
+export interface ActionServices extends RecordServices {
+  readonly versions: VersionCache;
+  readonly logger: Logger;
+  readonly outside: OutsideSettings;
+}
 
 export interface BuiltinCall {
-  readonly engine: Engine;
+  readonly engine: ActionServices;
   readonly parameters: Parameters;
   readonly target: Target | undefined;
   /** Both in the step's transaction, unless the action is external. */

@@ -1,4 +1,4 @@
-import { MAX_EMAIL_TIMEOUT } from '../../outside/email-settings.js';
+import { MAX_EMAIL_TIMEOUT } from '../email/settings.js';
 import type { Builtin } from './builtin.js';
 
 export const email: Builtin = {
@@ -6,7 +6,7 @@ export const email: Builtin = {
   external: { attempts: 10, backoff: 1000, timeout: MAX_EMAIL_TIMEOUT + 10_000 },
   async run(call) {
     // An application that sends no email does not pay for loading nodemailer.
-    const { sendEmail } = await import('../../outside/email.js');
+    const { sendEmail } = await import('../email/send.js');
     return sendEmail(call);
   },
 };

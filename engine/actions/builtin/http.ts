@@ -1,4 +1,4 @@
-import { MAX_HTTP_TIMEOUT } from '../../outside/http-settings.js';
+import { MAX_HTTP_TIMEOUT } from '../http/settings.js';
 import type { Builtin } from './builtin.js';
 
 export const http: Builtin = {
@@ -6,7 +6,7 @@ export const http: Builtin = {
   external: { attempts: 5, backoff: 1000, timeout: MAX_HTTP_TIMEOUT + 10_000 },
   async run(call) {
     // An application that sends no request does not pay for loading the client.
-    const { sendHttp } = await import('../../outside/http.js');
+    const { sendHttp } = await import('../http/send.js');
     return sendHttp(call);
   },
 };

@@ -1,4 +1,5 @@
-import { addFollowers, addNotifications, followersOf } from '../../notifications.js';
+import { addFollowers, listFollowers } from '../../store/followers.js';
+import { addNotifications } from '../../store/notifications.js';
 import { keyOf } from '../../targets.js';
 import type { Builtin } from './builtin.js';
 import { chosenRecord, chosenRecords, chosenUsers } from './choice.js';
@@ -9,7 +10,7 @@ export const notify: Builtin = {
     const toFollowers = parameters.text('followers') === 'true';
     const record = toFollowers || parameters.has('record') ? chosenRecord(call) : target;
     const followers =
-      record && toFollowers ? await followersOf(connection, keyOf(engine.entities, record)) : [];
+      record && toFollowers ? await listFollowers(connection, keyOf(engine.entities, record)) : [];
     const users = new Set([...(await chosenUsers(call)), ...followers]);
     await addNotifications(
       connection,

@@ -6,8 +6,8 @@ import type { Value } from '../../../flowcharts/formula/value.js';
 import { checkSignalName, isObjectSignal, type Target } from '../../../flowcharts/signal-name.js';
 import { namesOf, startsOf } from '../../../flowcharts/starts.js';
 import { parseSchedule } from '../../../flowcharts/time/schedule.js';
-import { startUnlessActive } from '../../commands.js';
-import { post } from '../../outbox.js';
+import { startUnlessActive } from '../../operations/start.js';
+import { insertOutboxItem } from '../../store/outbox.js';
 import { subjectOf } from '../../targets.js';
 import type { Builtin, BuiltinCall } from './builtin.js';
 import { chosenRecords } from './choice.js';
@@ -19,7 +19,9 @@ async function postSignal(
   payload: Value,
 ): Promise<void> {
   const subject = target && subjectOf(engine.entities, target);
-  await connection.query(post({ kind: 'signal', name, subject, payload: store(payload) }));
+  await connection.query(
+    insertOutboxItem({ kind: 'signal', name, subject, payload: store(payload) }),
+  );
 }
 
 /** Gives the ids of the processes that it started. A target that has an active one is passed over. */

@@ -1,5 +1,5 @@
 import { Fault } from '../../../errors.js';
-import type { Records } from '../../../engine/interpreter/ports.js';
+import type { RecordPort } from '../../../engine/interpreter/ports.js';
 import { fromPlain } from '../../../flowcharts/formula/convert.js';
 import { toText } from '../../../flowcharts/formula/value.js';
 import type { Target } from '../../../flowcharts/signal-name.js';
@@ -18,7 +18,7 @@ export const someRows = (lead: Row = {}): Map<string, Row> =>
   ]);
 
 /** A view of `rows`, in which a lead's `account` is the only link, and `…On` is a date. */
-export function recordsOf(rows: Rows): Records {
+export function recordsOf(rows: Rows): RecordPort {
   const linked = (target: Target): Target | null => {
     const id = rows.get(keyOf(target))?.accountId;
     return id === null ? null : { type: 'Account', id: String(id) };

@@ -1,5 +1,5 @@
 import { Fault } from '../../../errors.js';
-import type { Occurrence, ProcessEvent, StartAt } from '../../../engine/interpreter/events.js';
+import type { ReceivedEvent, ProcessEvent, StartAt } from '../../../engine/interpreter/events.js';
 import type {
   HistoryEntry,
   JobRequest,
@@ -12,7 +12,7 @@ import { positionAt, timeAt } from '../../../engine/interpreter/state.js';
 import type { Position, State, StoredWait } from '../../../engine/interpreter/state.js';
 import { initialState, step, StepFault, stop } from '../../../engine/interpreter/step.js';
 import { Tokens } from '../../../engine/interpreter/tokens.js';
-import { messageChannel } from '../../../engine/messages/address.js';
+import { messageChannel } from '../../../engine/interpreter/message-channel.js';
 import { checkFile } from '../../../flowcharts/check-file.js';
 import {
   fromPlain,
@@ -195,7 +195,7 @@ export class World {
   }
 
   /** Resumes the oldest wait of an element. */
-  resume(element: string, occurrence: Occurrence): Promise<void> {
+  resume(element: string, occurrence: ReceivedEvent): Promise<void> {
     const wait = this.state.waits.find((one) => one.element === element);
     if (!wait) throw new Error(`"${element}" does not wait. These do: ${this.waiting.join()}`);
     return this.command({ kind: 'resume', wait: wait.id, occurrence });
@@ -254,7 +254,12 @@ export class World {
   private earliest(): { position: Position; event: ProcessEvent; entry?: Logged } | undefined {
     const horizon = Math.max(this.last, positionAt(this.now));
     let first: ReturnType<World['earliest']> = this.commands[0];
-    const consider = (wait: number, position: Position, occurrence: Occurrence, entry?: Logged) => {
+    const consider = (
+      wait: number,
+      position: Position,
+      occurrence: ReceivedEvent,
+      entry?: Logged,
+    ) => {
       if (position > horizon || position >= (first?.position ?? Infinity)) return;
       first = { position, event: { kind: 'resume', wait, occurrence }, entry };
     };

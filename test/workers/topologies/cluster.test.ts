@@ -1,5 +1,5 @@
 import { describe, expect, inject, it } from 'vitest';
-import { freePort } from '../../../cli/embedded/listen.js';
+import { freePort } from '../../../embedded/listen.js';
 import { spawnWorker } from '../../support/worker-process.js';
 import { password, startRedisNode, type RedisNode } from './servers.js';
 import {

@@ -3,14 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { inject, onTestFinished } from 'vitest';
-import {
-  handOver,
-  temporaryFolderFor,
-  unprivilegedAccount,
-} from '../../../cli/embedded/account.js';
-import { listenOnFreePort, loopback, randomPassword } from '../../../cli/embedded/listen.js';
-import { findProgram } from '../../../cli/embedded/programs.js';
-import { Workspace } from '../../../cli/embedded/workspace.js';
+import { handOver, temporaryFolderFor, unprivilegedAccount } from '../../../embedded/account.js';
+import { listenOnFreePort, loopback, randomPassword } from '../../../embedded/listen.js';
+import { findProgram } from '../../../embedded/programs.js';
+import { Workspace } from '../../../embedded/workspace.js';
 
 /** Of every Redis server and sentinel. */
 export const password = randomPassword();

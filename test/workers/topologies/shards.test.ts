@@ -1,8 +1,8 @@
 import { Redis } from 'ioredis';
 import pg from 'pg';
 import { describe, expect, inject, it, onTestFinished } from 'vitest';
-import { startPostgres } from '../../../cli/embedded/postgres.js';
-import { startRedis } from '../../../cli/embedded/redis.js';
+import { startPostgres } from '../../../embedded/postgres.js';
+import { startRedis } from '../../../embedded/redis.js';
 import { createDatabase } from '../../support/app.js';
 import { spawnWorker } from '../../support/worker-process.js';
 import { addLeads, approve, createSales, expectAllWonOnce, neverPolling, slow } from './work.js';
