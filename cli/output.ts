@@ -57,3 +57,9 @@ export async function exit(code?: number): Promise<never> {
   }
   process.exit(code ?? process.exitCode);
 }
+
+export const time = (date: Date): string => date.toISOString().replace(/\.\d+/, '');
+
+/** A title over indented columns, or nothing if there are no rows. */
+export const section = (title: string, rows: readonly (readonly string[])[]): string[] =>
+  rows.length > 0 ? ['', title, ...columns(rows, '  ')] : [];

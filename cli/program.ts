@@ -7,7 +7,7 @@ import type { BroadcastFlags } from './commands/broadcast.js';
 import type { ImportFlags } from './commands/import.js';
 import { addOperations } from './operations.js';
 import { printError } from './output.js';
-import { addProcessCommands, targetOption } from './process-commands.js';
+import { addProcessCommands, targetOption } from './definitions/processes.js';
 import { stopSignal, stopWithNpm } from './stop-signal.js';
 
 const load: (file: 'signalbox/package.json') => { version: string; description: string } =

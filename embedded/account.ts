@@ -14,7 +14,10 @@ export function unprivilegedAccount(): Account | undefined {
   return process.geteuid?.() === 0 ? nobody : undefined;
 }
 
-/** Root's own temporary folder may be closed to the account, and is not ours to open. */
+/**
+ * The account may have no access to root's temporary folder, and we must not change that folder's
+ * permissions.
+ */
 export async function temporaryFolderFor(account: Account | undefined): Promise<string> {
   const folder = await realpath(tmpdir());
   return !account || (await othersCanEnter(folder)) ? folder : '/tmp';
@@ -26,7 +29,10 @@ export async function othersCanEnter(folder: string): Promise<boolean> {
   return dirname(folder) === folder || othersCanEnter(dirname(folder));
 }
 
-/** The folder itself goes last: until then, the account cannot swap anything inside it. */
+/**
+ * Makes the account the owner of a folder and its contents. The folder itself comes last, so that
+ * the account cannot swap a file meanwhile.
+ */
 export async function handOver(folder: string, { uid, gid }: Account): Promise<void> {
   const entries = await readdir(folder, { recursive: true });
   await Promise.all(entries.map((entry) => lchown(join(folder, entry), uid, gid)));

@@ -8,7 +8,7 @@ import { Lifecycle } from './lifecycle.js';
 // distance and take the two ends. Starting goes from the greatest distance to the least. Shutting
 // down goes the same way in Nest 10 and the opposite way since 11, so both ends do all of it.
 
-abstract class End {
+abstract class HookModule {
   constructor(
     private readonly providers: ModuleRef,
     modules: ModulesContainer,
@@ -37,7 +37,7 @@ abstract class End {
 }
 
 @Module({})
-export class SignalboxFirstModule extends End {
+export class SignalboxFirstModule extends HookModule {
   constructor(
     @Inject(ModuleRef) providers: ModuleRef,
     @Inject(ModulesContainer) modules: ModulesContainer,
@@ -61,7 +61,7 @@ export class SignalboxFirstModule extends End {
 }
 
 @Module({})
-export class SignalboxLastModule extends End {
+export class SignalboxLastModule extends HookModule {
   constructor(
     @Inject(ModuleRef) providers: ModuleRef,
     @Inject(ModulesContainer) modules: ModulesContainer,

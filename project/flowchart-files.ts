@@ -60,12 +60,12 @@ function mayBeRule(file: string): boolean {
   }
 }
 
-export const isPassedOver = (name: string): boolean =>
+export const isIgnoredName = (name: string): boolean =>
   name.startsWith('.') || name === 'node_modules';
 
 export const filesIn = (folder: string): string[] =>
   readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !isPassedOver(name))
+    .filter(({ name }) => !isIgnoredName(name))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) return filesIn(path);

@@ -7,7 +7,7 @@ import { hookRequire } from './typescript/require-hooks.js';
 
 let hooked = false;
 
-/** Boxed, since `module.exports` may itself be a promise. */
+/** The exports are wrapped in an object, since `module.exports` may itself be a promise. */
 interface Loaded {
   readonly exports: unknown;
   /** Whether it was written with `export`, even if it runs as CommonJS. */

@@ -28,7 +28,7 @@ import type { Input } from './contract/index.js';
 import type { Answer } from './routes/handler.js';
 
 type Trial = Input<'POST /trials'>;
-type Fed = Trial['inputs'][number];
+type TrialInput = Trial['inputs'][number];
 type Result = Answer<'POST /trials'>;
 
 const LISTED = 1000;
@@ -52,10 +52,10 @@ async function waitsOf({ engine }: SandboxContext, id: string): Promise<readonly
 }
 
 /** A wait is named by its element, since the ids in its signal's name can differ from trial to trial. */
-async function satisfy(
+async function completeWait(
   sandbox: SandboxContext,
   id: string,
-  input: Extract<Fed, { kind: 'wait' }>,
+  input: Extract<TrialInput, { kind: 'wait' }>,
 ): Promise<unknown> {
   const { element, payload, resolution } = input;
   const processes = new Processes(sandbox);
@@ -87,13 +87,13 @@ async function satisfy(
   );
 }
 
-function feed(
+function applyInput(
   sandbox: SandboxContext,
   id: string,
   target: TargetRef | undefined,
-  input: Fed,
+  input: TrialInput,
 ): Promise<unknown> {
-  if (input.kind === 'wait') return satisfy(sandbox, id, input);
+  if (input.kind === 'wait') return completeWait(sandbox, id, input);
   if (input.kind === 'signal') return broadcast(sandbox, input.name, { payload: input.payload });
   if (!target) throw new Fault('no-target', 'This trial has no target to change.');
   return new Records(sandbox.engine, sandbox.manager).update(target, input.values);
@@ -118,8 +118,11 @@ async function report(sandbox: SandboxContext, id: string): Promise<Omit<Result,
   };
 }
 
-/** What a start by hand lacks: the variables that the start event's signal or message would leave. */
-function received(flowchart: Flowchart, { startEvent, payload = null }: Trial): object {
+/**
+ * A trial starts its process by hand, so this supplies the variables that the start event's signal
+ * or message would have set.
+ */
+function startVariables(flowchart: Flowchart, { startEvent, payload = null }: Trial): object {
   if (startEvent === undefined && plainStarts(flowchart).length > 0) return {};
   const start = startsOf(flowchart).find(({ node }) => node.id === (startEvent ?? node.id));
   const [name] = start ? namesOf(start) : [];
@@ -133,14 +136,14 @@ function received(flowchart: Flowchart, { startEvent, payload = null }: Trial): 
   };
 }
 
-/** Each call begins anew and goes through all the inputs, so that nothing stays locked between two. */
+/** Each call replays all the inputs in a new sandbox, so that no lock is held between calls. */
 export function runTrial(context: Context, trial: Trial): Promise<Result> {
   const { xml, target, startEvent } = trial;
   const { runnable } = checkFile(xml);
   const drafts = runnable.map(({ id }) => id);
   const key = trial.flowchart ?? drafts[0] ?? '';
   const flowchart = runnable.find(({ id }) => id === key);
-  const variables = { ...(flowchart && received(flowchart, trial)), ...trial.variables };
+  const variables = { ...(flowchart && startVariables(flowchart, trial)), ...trial.variables };
   const run = async (opened: Sandbox): Promise<Result> => {
     const sandbox = new SandboxContext(opened.manager, opened.engine);
     const runner = new TrialRunner(opened, trial.outcomes);
@@ -152,7 +155,7 @@ export function runTrial(context: Context, trial: Trial): Promise<Result> {
     const { id } = await new Processes(sandbox).start(key, { target, variables, startEvent });
     await runner.settle();
     for (const input of trial.inputs) {
-      await feed(sandbox, id, target, input);
+      await applyInput(sandbox, id, target, input);
       await runner.settle();
     }
     return { ...(await report(sandbox, id)), effects: runner.effects };

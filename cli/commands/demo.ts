@@ -5,12 +5,12 @@ import { crmOptions } from '../../examples/crm/data-source.js';
 import example from '../../examples/crm/signalbox.config.js';
 import { checkPaths } from '../../project/flowchart-files.js';
 import { initialize, withBox } from '../connect.js';
-import { Feed } from '../demo/feed.js';
+import { ProgressPrinter } from '../demo/progress.js';
 import { withServers, type Servers } from '../demo/servers.js';
-import { seed, tellStory } from '../demo/story.js';
+import { seed, runScenario } from '../demo/scenario.js';
 import { WorkerProcess } from '../demo/worker-process.js';
 import { columns, exit, print } from '../output.js';
-import { serveStudio } from '../serve-studio.js';
+import { serveStudio } from '../servers/studio.js';
 import { exitCodeOf, stopped } from '../stop-signal.js';
 
 // The compiler does not copy BPMN files, so they are read from beside dist/.
@@ -60,14 +60,14 @@ async function run(servers: Servers, stop: AbortSignal, once: boolean): Promise<
           ],
         ];
         print(...columns(setting, '   '));
-        const feed = new Feed(box, flowcharts, worker, interrupted);
-        await tellStory(dataSource, box, feed);
+        const progress = new ProgressPrinter(box, flowcharts, worker, interrupted);
+        await runScenario(dataSource, box, progress);
         if (once) return;
         example.setup(box);
         const url = await serveStudio(box, { port: 0, user, editRecords: true });
         print(`Open the studio: ${url}`);
         print('Still running, and showing any further writes to the CRM. Press Ctrl-C to stop.');
-        await feed.follow(interrupted);
+        await progress.follow(interrupted);
       } finally {
         await worker.stop();
       }

@@ -1,7 +1,7 @@
 import type { TargetRef } from '../../engine/targets.js';
 import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
-import { describeProcess, describeSignal } from '../explanations.js';
+import { describeProcess, describeSignal } from './explain-text.js';
 import { print, printJson } from '../output.js';
 
 export interface ExplainFlags {

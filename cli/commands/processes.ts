@@ -6,8 +6,7 @@ import { count, suggest } from '../../errors.js';
 import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { formatTarget } from '../arguments.js';
 import { withBox } from '../connect.js';
-import { section, time } from '../layout.js';
-import { columns, print, printAside, printJson } from '../output.js';
+import { columns, print, printAside, printJson, section, time } from '../output.js';
 
 export interface ListFlags extends ProcessFilter {
   readonly json?: boolean;

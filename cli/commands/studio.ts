@@ -1,7 +1,7 @@
 import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { print, printJson } from '../output.js';
-import { serveStudio, type StudioFlags } from '../serve-studio.js';
+import { serveStudio, type StudioFlags } from '../servers/studio.js';
 import { stopped } from '../stop-signal.js';
 
 export type StudioCommandFlags = Omit<StudioFlags, 'user'> & {

@@ -3,7 +3,7 @@ import { fullLogger } from '../../engine/telemetry/logger.js';
 import { SignalboxError } from '../../errors.js';
 import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
-import { listen } from '../listen.js';
+import { listen } from '../servers/listen.js';
 import { print, printJson } from '../output.js';
 import { stopped } from '../stop-signal.js';
 import { printEvent, printEventJson } from '../watch/events.js';

@@ -24,12 +24,12 @@ export function configFile(root: string, builds: readonly Build[], source: Confi
   const stem = join(root, `signalbox.config.${isUsual ? '' : format === 'module' ? 'm' : 'c'}`);
   const takers = (file: string): Build[] => builds.filter((build) => build.takes(file));
   const suits = (build: Build): boolean =>
-    !isDisturbed(build, root) && readsOurTypes(build, `${stem}ts`);
+    !wouldChangeBuild(build, root) && readsOurTypes(build, `${stem}ts`);
   const typeScript =
     isTypeScript(source.file) && source.env !== 'node' && takers(`${stem}ts`).every(suits);
   const file = stem + (typeScript ? 'ts' : 'js');
 
-  const disturbed = takers(file).find((build) => isDisturbed(build, root));
+  const disturbed = takers(file).find((build) => wouldChangeBuild(build, root));
   if (disturbed) {
     throw new SignalboxError(
       'config-in-build',
@@ -54,7 +54,7 @@ const asCompiled = (path: string, format: Format): string =>
   path.replace(/\.([cm])ts$/, '.$1js').replace(/\.tsx?$/, format === 'module' ? '.js' : '');
 
 /** Without `rootDir`, the output mirrors the folder that all sources share. */
-function isDisturbed({ options, files }: Build, root: string): boolean {
+function wouldChangeBuild({ options, files }: Build, root: string): boolean {
   if (options.rootDir !== undefined) return !isInside(options.rootDir, join(root, 'file'));
   if (options.noEmit || options.composite || options.outDir === undefined) return false;
   const sources = files.filter(

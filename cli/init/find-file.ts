@@ -4,13 +4,13 @@ import { SignalboxError } from '../../errors.js';
 import type { Build } from './builds.js';
 import { Code } from './code.js';
 import { exportedConstructions, makesDataSource, writtenType } from './constructions.js';
-import { describeStart, importing, type Importing } from './importing.js';
+import { describeStartupCall, importEffects, type ImportEffects } from './import-effects.js';
 import { readManifest } from './manifest.js';
 import { notPostgres } from './pick-export.js';
 import { namedInScripts } from './scripts.js';
 import { SOURCE_EXTENSION, sourcesOf, textOf } from './sources.js';
 
-export interface DataSourceFile extends Importing {
+export interface DataSourceFile extends ImportEffects {
   readonly file: string;
   /** The export that `--data-source FILE#NAME` asked for. */
   readonly exportName?: string;
@@ -23,7 +23,7 @@ export function namedFile(root: string, given: string): DataSourceFile {
   const [, path = given, exportName] = /^(.+\.\w+)#([^/\\]+)$/.exec(given) ?? [];
   const file = resolve(root, path);
   if (SOURCE_EXTENSION.test(file) && statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    return { file, exportName, ...importing(Code.read(file)) };
+    return { file, exportName, ...importEffects(Code.read(file)) };
   }
   throw new SignalboxError(
     'data-source-not-found',
@@ -53,12 +53,12 @@ export function findFile(root: string, builds: readonly Build[]): DataSourceFile
       `Several files export a DataSource: ${files.join(', ')}. Choose one with --data-source FILE.`,
     );
   }
-  const found = { file: code.file, ...importing(code) };
+  const found = { file: code.file, ...importEffects(code) };
   const [start] = found.starts;
   if (!start) return found;
   throw new SignalboxError(
     'data-source-runs',
-    `${shown(code.file)} exports a DataSource, but was not imported: that would run ${describeStart(root, start)}. Keep the DataSource in a file that starts nothing, or allow the import with --data-source ${shown(code.file)}.`,
+    `${shown(code.file)} exports a DataSource, but was not imported: that would run ${describeStartupCall(root, start)}. Keep the DataSource in a file that starts nothing, or allow the import with --data-source ${shown(code.file)}.`,
   );
 }
 

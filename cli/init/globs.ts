@@ -2,11 +2,11 @@ import { globSync } from 'tinyglobby';
 import type { DataSource } from 'typeorm';
 import { SignalboxError } from '../../errors.js';
 import { Code } from './code.js';
-import { describeStart, importing, type Start } from './importing.js';
+import { describeStartupCall, importEffects, type StartupCall } from './import-effects.js';
 import { SOURCE_EXTENSION } from './sources.js';
 
 /** TypeORM imports all that a data source's globs match, and a wide one takes in the entry point. */
-export function startsInGlobs(root: string, { options }: DataSource): readonly Start[] {
+export function startsInGlobs(root: string, { options }: DataSource): readonly StartupCall[] {
   const globs = [options.entities, options.subscribers, options.migrations]
     .flatMap((list): unknown[] => Object.values(list ?? {}))
     .filter((item) => typeof item === 'string');
@@ -15,13 +15,13 @@ export function startsInGlobs(root: string, { options }: DataSource): readonly S
   const files = globSync(globs, { cwd: root, absolute: true, ignore: '**/node_modules' }).filter(
     (file) => SOURCE_EXTENSION.test(file),
   );
-  return importing(...files.map((file) => Code.read(file, known))).starts;
+  return importEffects(...files.map((file) => Code.read(file, known))).starts;
 }
 
-export function refuseStarts(root: string, file: string, [start]: readonly Start[]): void {
+export function refuseStarts(root: string, file: string, [start]: readonly StartupCall[]): void {
   if (!start) return;
   throw new SignalboxError(
     'data-source-runs',
-    `The globs of the DataSource in ${file} were not imported: that would run ${describeStart(root, start)}. Narrow them, or allow the import with --data-source ${file}.`,
+    `The globs of the DataSource in ${file} were not imported: that would run ${describeStartupCall(root, start)}. Narrow them, or allow the import with --data-source ${file}.`,
   );
 }

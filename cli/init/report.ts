@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { columns, print, printAside } from '../output.js';
 import type { FirstFlowchart } from './first-flowchart.js';
-import { describeStart, type Start } from './importing.js';
+import { describeStartupCall, type StartupCall } from './import-effects.js';
 
 interface NextCommand {
   readonly command: string;
@@ -22,7 +22,7 @@ export interface Report {
 export function warningsOf(
   root: string,
   { options }: DataSource,
-  [start]: readonly Start[],
+  [start]: readonly StartupCall[],
 ): string[] {
   const warnings: string[] = [];
   if (options.dropSchema) {
@@ -32,7 +32,7 @@ export function warningsOf(
   }
   if (start) {
     warnings.push(
-      `Each signalbox command loads the DataSource, and so runs ${describeStart(root, start)}. Keep that call out of the files that the DataSource needs.`,
+      `Each signalbox command loads the DataSource, and so runs ${describeStartupCall(root, start)}. Keep that call out of the files that the DataSource needs.`,
     );
   }
   return warnings;

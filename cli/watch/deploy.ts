@@ -10,21 +10,26 @@ import {
   type FlowchartFile,
 } from '../../project/flowchart-files.js';
 import type { WatchEvent } from './events.js';
-import { isSame, readFiles, type Reading } from './files.js';
+import { isSame, readFiles, type FileSnapshot } from './files.js';
 
-/** How long a file must rest before it is taken. Half of a rule in YAML can be a valid rule. */
-const QUIET_MS = 250;
+/**
+ * How long a file must stay unchanged before it is deployed. A half-written YAML rule can be valid.
+ */
+const DEBOUNCE_MS = 250;
 const RETRY_MS = 2000;
 
 interface Watched {
-  readonly content: Reading['content'];
+  readonly content: FileSnapshot['content'];
   readonly checked: FlowchartFile;
-  /** The keys that it claims. A file with errors keeps those it had, so that no copy takes over. */
+  /**
+   * The flowchart keys that the file defines. A file with errors keeps its earlier keys, so that a
+   * copy of it is not deployed instead.
+   */
   readonly keys: readonly string[];
   deployed: readonly string[];
-  isDue: boolean;
-  /** Why it is still due, which is said once. */
-  obstacle?: string;
+  needsDeploy: boolean;
+  /** Why the last deployment failed, kept so that the same message is not reported again. */
+  lastFailure?: string;
 }
 
 /** Brings the deployed flowcharts up to date with files, each file on its own. */
@@ -42,34 +47,34 @@ export class Redeployer {
   /** Returns the milliseconds after which another round is needed, even if nothing changes. */
   async round(stop: AbortSignal): Promise<number | undefined> {
     const before = readFiles(this.paths, this.files.keys());
-    await setTimeout(QUIET_MS);
+    await setTimeout(DEBOUNCE_MS);
     const after = readFiles(this.paths, this.files.keys());
     let again: number | undefined;
     for (const file of new Set([...this.files.keys(), ...after.keys()])) {
-      const reading = after.get(file);
-      if (reading?.stamp !== before.get(file)?.stamp) again = 0;
-      else if (reading) this.take(file, reading.content);
+      const snapshot = after.get(file);
+      if (snapshot?.stamp !== before.get(file)?.stamp) again = 0;
+      else if (snapshot) this.take(file, snapshot.content);
       else this.forget(file);
     }
     for (const [file, watched] of this.files) {
       if (stop.aborted) return undefined;
-      if (watched.isDue && !(await this.deploy(file, watched))) again ??= RETRY_MS;
+      if (watched.needsDeploy && !(await this.deploy(file, watched))) again ??= RETRY_MS;
     }
     return again;
   }
 
-  private take(file: string, content: Reading['content']): void {
+  private take(file: string, content: FileSnapshot['content']): void {
     const last = this.files.get(file);
     if (last && isSame(last.content, content)) return;
     const checked =
       content instanceof Error
         ? unreadable(file, content.message)
         : checkContent(file, content, this.box.context.engine.entities);
-    const isDue = !hasErrors(checked);
+    const needsDeploy = !hasErrors(checked);
     const own = checked.runnable.map(({ id }) => id);
-    const keys = isDue ? own : (last?.keys ?? own);
-    this.files.set(file, { content, checked, keys, deployed: last?.deployed ?? [], isDue });
-    if (!isDue) this.report({ event: 'refused', checked });
+    const keys = needsDeploy ? own : (last?.keys ?? own);
+    this.files.set(file, { content, checked, keys, deployed: last?.deployed ?? [], needsDeploy });
+    if (!needsDeploy) this.report({ event: 'refused', checked });
   }
 
   private forget(file: string): void {
@@ -82,8 +87,8 @@ export class Redeployer {
   private async deploy(file: string, watched: Watched): Promise<boolean> {
     const { checked, keys } = watched;
     const blocked = (message: string): void => {
-      if (message !== watched.obstacle) this.report({ event: 'failed', file, message });
-      watched.obstacle = message;
+      if (message !== watched.lastFailure) this.report({ event: 'failed', file, message });
+      watched.lastFailure = message;
     };
     for (const [other, { keys: claimed }] of this.files) {
       const key = other === file ? undefined : keys.find((one) => claimed.includes(one));
@@ -94,7 +99,7 @@ export class Redeployer {
     try {
       const deployments = await deployFile(this.box, checked);
       const dropped = watched.deployed.filter((key) => !keys.includes(key));
-      watched.isDue = false;
+      watched.needsDeploy = false;
       watched.deployed = keys;
       this.report({ event: 'deployed', checked, deployments });
       if (dropped.length > 0) this.report({ event: 'dropped', file, keys: dropped });

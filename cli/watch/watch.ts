@@ -3,12 +3,12 @@ import { basename, resolve } from 'node:path';
 import { watch } from 'chokidar';
 import type { Signalbox } from '../../api/signalbox.js';
 import { messageOf } from '../../errors.js';
-import { isPassedOver } from '../../project/flowchart-files.js';
+import { isIgnoredName } from '../../project/flowchart-files.js';
 import { Redeployer } from './deploy.js';
 import type { WatchEvent } from './events.js';
 
-export interface Watching {
-  /** Waits for a deployment in hand. */
+export interface FlowchartWatcher {
+  /** Stops watching, and waits for a running deployment to finish. */
   close(): Promise<void>;
 }
 
@@ -22,7 +22,7 @@ export async function watchFlowcharts(
   paths: readonly string[],
   report: (event: WatchEvent) => void,
   stop?: AbortSignal,
-): Promise<Watching> {
+): Promise<FlowchartWatcher> {
   const closing = new AbortController();
   const ended = AbortSignal.any(stop ? [stop, closing.signal] : [closing.signal]);
   const redeployer = new Redeployer(box, paths, report);
@@ -31,31 +31,31 @@ export async function watchFlowcharts(
   const roots = paths.map((path) => resolve(path));
   const watcher = watch(roots, {
     ignoreInitial: true,
-    ignored: (path) => isPassedOver(basename(path)) && !roots.includes(resolve(path)),
+    ignored: (path) => isIgnoredName(basename(path)) && !roots.includes(resolve(path)),
   });
   watcher.on('error', fail);
 
   let rounds = Promise.resolve();
   let retry: NodeJS.Timeout | undefined;
-  let isAsked = false;
-  // A round starts only after the last has ended, and serves all who asked in the meantime.
-  const ask = (): void => {
-    if (isAsked) return;
-    isAsked = true;
+  let isRequested = false;
+  // Rounds never overlap. All requests made during one round are served by the next.
+  const requestRound = (): void => {
+    if (isRequested) return;
+    isRequested = true;
     rounds = rounds.then(round).catch(fail);
   };
   const round = async (): Promise<void> => {
-    isAsked = false;
+    isRequested = false;
     clearTimeout(retry);
     if (ended.aborted) return;
     const again = await redeployer.round(ended);
-    if (again !== undefined) retry = setTimeout(ask, again);
+    if (again !== undefined) retry = setTimeout(requestRound, again);
   };
 
   // An error before `ready`, such as one folder that cannot be watched, has been reported.
   await once(watcher, 'ready').catch(() => undefined);
-  watcher.on('all', ask);
-  ask();
+  watcher.on('all', requestRound);
+  requestRound();
   await rounds;
   return {
     async close() {

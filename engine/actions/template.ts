@@ -11,20 +11,20 @@ import type { Parameter } from '../interpreter/ports.js';
 export type Secrets = Readonly<Record<string, string>>;
 
 /** A placeholder's value, or a secret. Either must be escaped for where it stands. */
-export interface Filling {
+export interface FilledValue {
   readonly value: Value;
   readonly secret?: true;
 }
 
-/** Text is what the flowchart's author wrote. */
-export type Piece = string | Filling;
+/** A string is literal text that the flowchart's author wrote. Anything else was filled in. */
+export type TemplatePart = string | FilledValue;
 
 const SECRET = /\{#([\p{L}\p{N}_.-]+)\}/u;
 
 /** Only written text is searched, so that no record or variable can ask for a secret. */
-export function withSecrets(parts: Parameter, secrets: Secrets): Piece[] {
+export function withSecrets(parts: Parameter, secrets: Secrets): TemplatePart[] {
   return parts
-    .flatMap((part): Piece[] =>
+    .flatMap((part): TemplatePart[] =>
       typeof part === 'string'
         ? part.split(SECRET).map((text, index) => (index % 2 ? secret(text, secrets) : text))
         : [{ value: part.value }],
@@ -32,7 +32,7 @@ export function withSecrets(parts: Parameter, secrets: Secrets): Piece[] {
     .filter((piece) => piece !== '');
 }
 
-function secret(name: string, secrets: Secrets): Filling {
+function secret(name: string, secrets: Secrets): FilledValue {
   const value = Object.hasOwn(secrets, name) ? secrets[name] : undefined;
   if (value !== undefined) return { value, secret: true };
   const near = suggest(name, Object.keys(secrets));
@@ -42,28 +42,29 @@ function secret(name: string, secrets: Secrets): Filling {
   );
 }
 
-export const isSecret = (piece: Piece): boolean => typeof piece !== 'string' && !!piece.secret;
+export const isSecret = (piece: TemplatePart): boolean =>
+  typeof piece !== 'string' && !!piece.secret;
 
-/** The filling that is the whole of a parameter, if one is. */
-export function lone([first, second]: readonly Piece[]): Filling | undefined {
+/** The filled-in value, if the parameter consists of that one value and no text. */
+export function soleValue([first, second]: readonly TemplatePart[]): FilledValue | undefined {
   return typeof first === 'object' && second === undefined ? first : undefined;
 }
 
-export const join = (pieces: readonly Piece[], write: (value: Value) => string): string =>
+export const render = (pieces: readonly TemplatePart[], write: (value: Value) => string): string =>
   pieces.map((piece) => (typeof piece === 'string' ? piece : write(piece.value))).join('');
 
-export const invalid = (parameter: string, problem: string): Fault =>
+export const invalidParameter = (parameter: string, problem: string): Fault =>
   new Fault('invalid-parameter', `The parameter "${parameter}" ${problem}`);
 
 export function scalarText(parameter: string, value: Value): string {
   if (value !== null && !isList(value) && !isDictionary(value)) return toText(value);
-  throw invalid(
+  throw invalidParameter(
     parameter,
     `is filled with ${describe(value)}, where it needs text or a number. Give it such a value.`,
   );
 }
 
-/** The trip through UTF-8 replaces half a surrogate pair, on which encoding would throw. */
+/** Converting to UTF-8 first replaces a lone surrogate, on which `encodeURIComponent` would throw. */
 export const percentEncode = (text: string): string =>
   encodeURIComponent(Buffer.from(text).toString());
 

@@ -17,27 +17,32 @@ import { startEventSubProcess } from './triggers.js';
 const handlerOf = (activity: Activity): string | undefined =>
   activity.boundaries.flatMap(({ handlers }) => handlers)[0];
 
-function remember(token: Token, compensation: Compensation): void {
+function registerCompensable(token: Token, compensation: Compensation): void {
   (scopeOf(token).memo.compensations ??= []).push(compensation);
 }
 
 /** Notes a completed activity that has a handler. A repeated one is undone once, as a whole. */
-export function rememberCompensation(token: Token, node: Activity): void {
+export function registerCompensation(token: Token, node: Activity): void {
   const handler = handlerOf(node);
   if (handler === undefined) return;
   const variables = storeEntries(token.variables ?? new Map());
-  remember(token, { activity: node.id, handler, frame: storeFrame(token.frame), variables });
+  registerCompensable(token, {
+    activity: node.id,
+    handler,
+    frame: storeFrame(token.frame),
+    variables,
+  });
 }
 
 /** Notes a completed sub-process that has a compensation event sub-process or something to undo. */
-export function rememberScope(activity: Token, scope: Token, node: SubProcess): void {
+export function registerScopeCompensation(activity: Token, scope: Token, node: SubProcess): void {
   const start = eventStartsOf(node).find((one) =>
     one.triggers.some((t) => t.type === 'compensate'),
   );
   const inner = scope.memo.compensations ?? [];
   if (handlerOf(node) !== undefined || node.triggeredByEvent || (!start && inner.length === 0))
     return;
-  remember(activity, {
+  registerCompensable(activity, {
     activity: node.id,
     handler: start?.id,
     frame: storeFrame(scope.frame),

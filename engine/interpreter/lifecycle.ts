@@ -1,7 +1,7 @@
 import { isActivity, type Flow, type FlowNode } from '../../flowcharts/model.js';
 import { completesAdHoc } from './ad-hoc.js';
 import type { Behaviour } from './behaviour.js';
-import { compensateNext, rememberCompensation } from './compensation.js';
+import { compensateNext, registerCompensation } from './compensation.js';
 import { applyInputs, applyOutputs } from './data.js';
 import { behaviours } from './elements/index.js';
 import { limit, MAX_HOPS } from './limits.js';
@@ -119,7 +119,7 @@ export async function leave(run: Run, token: Token, node: FlowNode): Promise<voi
   // Flows lie in the scope, so their conditions do not see the element's own variables.
   const scope = parent ?? token;
   const flows = isLast ? [] : await (behaviourOf(node).route ?? conditionalFlows)(run, scope, node);
-  if (isActivity(node)) rememberCompensation(token, node);
+  if (isActivity(node)) registerCompensation(token, node);
   const copies = isActivity(node) ? node.completionQuantity : 1;
   for (const flow of flows) {
     for (let copy = 0; parent && copy < copies; copy++) take(run, parent, flow, token);

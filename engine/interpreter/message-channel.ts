@@ -4,6 +4,9 @@ export interface Recipient {
   readonly conversation?: string;
 }
 
-/** Where a message and a wait meet. No wait is for an object signal, so the "@" keeps them apart. */
+/**
+ * The channel on which a wait listens for a message. No wait is for an object signal, so the "@"
+ * cannot collide with a signal's name.
+ */
 export const messageChannel = (name: string, { key, conversation }: Recipient): string =>
   `@${JSON.stringify([name, key ?? null, key === undefined ? (conversation ?? null) : null])}`;

@@ -3,7 +3,7 @@ import type { Dictionary } from '../../flowcharts/formula/value.js';
 import { eventStartsOf, implicitStarts, startEventsOf } from '../../flowcharts/graph.js';
 import type { Container, FlowNode } from '../../flowcharts/model.js';
 import { adHocProgressed, openAdHoc } from './ad-hoc.js';
-import { rememberScope } from './compensation.js';
+import { registerScopeCompensation } from './compensation.js';
 import { complete, enter } from './lifecycle.js';
 import { enterToward } from './repairs/proceed.js';
 import type { Run } from './run.js';
@@ -93,6 +93,7 @@ async function closeScope(run: Run, scope: Token): Promise<void> {
       declare(activity, name, value);
     }
   }
-  if (node.kind === 'subProcess' && !scope.memo.ending) rememberScope(activity, scope, node);
+  if (node.kind === 'subProcess' && !scope.memo.ending)
+    registerScopeCompensation(activity, scope, node);
   await complete(run, activity, node);
 }

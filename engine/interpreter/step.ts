@@ -16,7 +16,7 @@ import { historyOf, Run, type Work } from './run.js';
 import { STATE_FORMAT, type Listening, type Position, type State } from './state.js';
 import { Tokens } from './tokens.js';
 import { checkCondition, readsVariables } from './waits.js';
-import { excessWeight } from './weight.js';
+import { sizeLimitFault } from './weight.js';
 
 export interface Step {
   readonly status: 'active' | 'ended' | 'failed';
@@ -80,7 +80,7 @@ export async function step(
 
   const open = ({ wait }: { wait: number }): boolean => tokens.waits.has(wait);
   const jobs = run.jobs.filter(open);
-  const excess = excessWeight(tokens, jobs);
+  const excess = sizeLimitFault(tokens, jobs);
   if (excess) throw new StepFault(excess, root.frame.version.flowchart, undefined);
   const touched = new Set([...(resumed ? [resumed] : []), ...tokens.opened, ...tokens.conditions]);
   return {

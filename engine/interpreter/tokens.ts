@@ -82,7 +82,7 @@ export class Tokens {
   /** Tokens and waits with an id up to this one come from an earlier step. */
   restored = 0;
   /** The steps until their size is next checked. */
-  stepsToWeighing = 0;
+  stepsToSizeCheck = 0;
 
   add(
     place: Pick<Token, 'parent' | 'role' | 'node' | 'frame'>,

@@ -101,7 +101,7 @@ export function catchAt(
 }
 
 /** What a compensation event sub-process gets of the completed scope that it undoes. */
-interface Undoing {
+interface CompensatedScope {
   readonly frame: Frame;
   readonly variables: Map<string, Value>;
   readonly compensations: Compensation[];
@@ -113,21 +113,21 @@ export function startEventSubProcess(
   start: StartEvent,
   from: Lineage,
   delivery: Delivery,
-  undoing?: Undoing,
+  compensated?: CompensatedScope,
 ): void {
   const node = start.parent;
   if (!isEventSubProcess(node)) return;
-  if (start.interrupting && !undoing) {
+  if (start.interrupting && !compensated) {
     run.cancelChildren(parent);
     run.tokens.closeAll(parent);
     parent.memo.ending = 'interrupted';
   }
-  const activity = run.spawn(parent, 'element', node, from, undoing?.frame);
-  activity.variables = undoing?.variables;
+  const activity = run.spawn(parent, 'element', node, from, compensated?.frame);
+  activity.variables = compensated?.variables;
   run.schedule(activity, async () => {
     await applyInputs(run, activity, node);
     const scope = await switchedScope(run, activity, node);
-    scope.memo.compensations = undoing?.compensations;
+    scope.memo.compensations = compensated?.compensations;
     triggered(run, run.spawn(scope, 'element', start, from), start, delivery);
     await prepareScope(run, scope);
   });

@@ -10,13 +10,16 @@ import type { Token, Tokens } from './tokens.js';
 /** A value that jobs share, and that is only copied for an action that reads it. */
 export const isLarge = (value: Value): boolean => measure(value).size > 1000;
 
-/** Weighing many tokens after each step would take longer than the step. */
+/**
+ * Measuring many tokens after each step would take longer than the step, so large processes are
+ * measured less often.
+ */
 const TOKENS_PER_STEP = 100;
-const MOST_STEPS_APART = 100;
+const MAX_STEPS_BETWEEN_CHECKS = 100;
 
-function sum<T>(items: Iterable<T> | undefined, weigh: (item: T) => number): number {
+function sum<T>(items: Iterable<T> | undefined, sizeOf: (item: T) => number): number {
   let total = 0;
-  for (const item of items ?? []) total += weigh(item);
+  for (const item of items ?? []) total += sizeOf(item);
   return total;
 }
 
@@ -50,14 +53,17 @@ function ofJobs(jobs: readonly JobRequest[]): number {
 }
 
 /** The fault of a step that leaves more to store than a process may. */
-export function excessWeight(tokens: Tokens, jobs: readonly JobRequest[]): Uncatchable | undefined {
+export function sizeLimitFault(
+  tokens: Tokens,
+  jobs: readonly JobRequest[],
+): Uncatchable | undefined {
   const advice = 'Keep large data in records, and pass their ids.';
   if (ofJobs(jobs) > MAX_JOBS_SIZE) {
     const excess = `gave its external actions more than ${MAX_JOBS_SIZE} characters of variables in one step`;
     return limit(excess, `Each gets a copy of all the small ones that it can see. ${advice}`);
   }
-  if (--tokens.stepsToWeighing > 0) return undefined;
-  tokens.stepsToWeighing = Math.min(tokens.all.size / TOKENS_PER_STEP, MOST_STEPS_APART);
+  if (--tokens.stepsToSizeCheck > 0) return undefined;
+  tokens.stepsToSizeCheck = Math.min(tokens.all.size / TOKENS_PER_STEP, MAX_STEPS_BETWEEN_CHECKS);
   if (sum(tokens.all.values(), ofToken) <= MAX_STATE_SIZE) return undefined;
   return limit(`holds more than ${MAX_STATE_SIZE} characters of variables`, advice);
 }

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { Problems } from '../problem.js';
 import { parametersOf, parameterXml } from '../rules/parameters.js';
-import { isMapping, Part } from '../rules/part.js';
-import { isPlain } from '../rules/plain.js';
+import { isMapping, RuleNode } from '../rules/node.js';
+import { checkStorable } from '../rules/storable.js';
 import { Values } from '../rules/values.js';
 import { element, type Attributes } from '../xml/write.js';
 import type { Draft, Node } from './draft.js';
@@ -109,9 +109,9 @@ function resolved(value: unknown, depth = 0): unknown {
 export function action(id: string, name: string, given: unknown, fixed?: object): Node {
   const { parameters, ...settings } = read(id, ACTION, given);
   const problems = new Problems();
-  const all = new Part({ problems, lineOf: () => 0 }, resolved(fixed ?? parameters ?? {}));
+  const all = new RuleNode({ problems, lineOf: () => 0 }, resolved(fixed ?? parameters ?? {}));
   const values = new Values({ hasEntity: true });
-  const tags = Array.from(isPlain(all) ? parametersOf(name, all) : [], ([key, part]) =>
+  const tags = Array.from(checkStorable(all) ? parametersOf(name, all) : [], ([key, part]) =>
     parameterXml(key, part, values),
   );
   const [problem] = problems.list;

@@ -41,8 +41,8 @@ export function checkEvents(flowchart: Flowchart, problems: Problems): void {
     if (node.kind === 'boundaryEvent') checkBoundary(flowchart, node, problems);
   }
   for (const node of [flowchart, ...flowchart.elements.values()]) {
-    if ('nodes' in node) checkRivals(eventStartsOf(node), problems);
-    if ('boundaries' in node) checkRivals(node.boundaries, problems);
+    if ('nodes' in node) checkDuplicateCatches(eventStartsOf(node), problems);
+    if ('boundaries' in node) checkDuplicateCatches(node.boundaries, problems);
   }
 }
 
@@ -135,7 +135,7 @@ function checkBoundary(flowchart: Flowchart, node: BoundaryEvent, problems: Prob
 }
 
 /** Only one event can catch an error or an escalation, so a second for the same code never would. */
-function checkRivals(events: readonly CatchingNode[], problems: Problems): void {
+function checkDuplicateCatches(events: readonly CatchingNode[], problems: Problems): void {
   const first = new Map<string, CatchingNode>();
   for (const event of events) {
     for (const trigger of event.triggers) {

@@ -11,9 +11,9 @@ import {
 import type { Problems } from '../problem.js';
 import { isChangeSignal, isObjectSignal } from '../signal-name.js';
 import { namesOf, startsOf } from '../starts.js';
-import { meantPath, variablesOf } from './name-slips.js';
+import { meantPath, variablesOf } from './name-typos.js';
 import { parameterChecks } from './parameters.js';
-import { slipIn } from './signal-slips.js';
+import { signalNameMistake } from './signal-mistakes.js';
 
 /** What the checks need to know of the application's entities. */
 export interface Catalog {
@@ -130,7 +130,7 @@ export class NameCheck {
         const message = `"${source}" is an object signal, which carries the target. Set sb:targetType on the process.`;
         this.problems.error(node, 'missing-target-type', message);
       }
-      const slip = slipIn(part.name);
+      const slip = signalNameMistake(part.name);
       if (slip) this.problems.warn(node, 'unlikely-signal', slip);
       const [, linked, answered, type, last] = RECORD_SIGNAL.exec(source) ?? [];
       if (type === undefined) continue;

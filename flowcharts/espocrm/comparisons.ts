@@ -1,7 +1,7 @@
 import { quote } from '../rules/values.js';
 import { attributeOfField, checkedName, literal, reading, shifted } from './references.js';
-import { Lost, REBUILD, type Settings } from './settings.js';
-import type { Site } from './site.js';
+import { Untranslatable, REBUILD, type ItemSettings } from './settings.js';
+import type { ElementContext } from './context.js';
 
 // EspoCRM compares as PHP does, where null equals 0 and '', and 5 equals '5'. Formula is strict.
 
@@ -54,7 +54,10 @@ const has: Test = (operands) => {
   if (Array.isArray(value)) return equals(operands);
   if (!isLink) return `array\\includes(${left}, ${right})`;
   if (!field.includes('.')) return `entity\\isRelated(${quote(field)}, ${right})`;
-  throw new Lost(`It looks into the link "${field}" of another record.`, 'Use record\\exists().');
+  throw new Untranslatable(
+    `It looks into the link "${field}" of another record.`,
+    'Use record\\exists().',
+  );
 };
 
 const contains: Test = ({ left, right }) => `string\\contains(${left}, ${right})`;
@@ -99,36 +102,47 @@ const TESTS = new Map<string, Test>(
   }),
 );
 
-function subjectOf(site: Site, settings: Settings): Pick<Operands, 'right' | 'value'> {
+function subjectOf(
+  context: ElementContext,
+  settings: ItemSettings,
+): Pick<Operands, 'right' | 'value'> {
   const [type, field] = [settings.text('subjectType'), settings.text('field')];
   const [amount, unit] = [settings.integer('shiftDays'), settings.text('shiftUnits')];
   const value = settings.raw('value') ?? null;
   if (type === 'value' || type === '') return { right: literal(value), value };
   if (type !== 'field' && type !== 'today')
-    throw new Lost(`The importer does not know the kind of value "${type}".`, REBUILD);
-  const base = type === 'today' ? TODAY : reading(site, field);
+    throw new Untranslatable(`The importer does not know the kind of value "${type}".`, REBUILD);
+  const base = type === 'today' ? TODAY : reading(context, field);
   return { right: shifted(base, amount, unit), value: undefined };
 }
 
 /** One row of EspoCRM's condition builder. `hasChange` tells whether it can see former values. */
-export function comparison(site: Site, settings: Settings, hasChange: boolean): string {
+export function comparison(
+  context: ElementContext,
+  settings: ItemSettings,
+  hasChange: boolean,
+): string {
   const name = settings.required('comparison');
   if (OF_CHANGE.has(name) && !hasChange) {
     const advice = 'Keep the earlier value in a variable, and compare with that.';
-    throw new Lost(`"${name}" looks at a change, which only a start event sees.`, advice);
+    throw new Untranslatable(`"${name}" looks at a change, which only a start event sees.`, advice);
   }
   const test = TESTS.get(name) ?? OF_CHANGE.get(name);
-  if (!test) throw new Lost(`The importer does not know the comparison "${name}".`, REBUILD);
+  if (!test)
+    throw new Untranslatable(`The importer does not know the comparison "${name}".`, REBUILD);
   const field = settings.required('fieldToCompare');
-  const subject = subjectOf(site, settings);
+  const subject = subjectOf(context, settings);
   const map = settings.object('fieldValueMap');
   settings.ignore('cid', 'type');
   settings.finish();
 
   if (map.keys.length > 0) {
     if (!/^(equals|notEquals)$/.test(name))
-      throw new Lost(`"${name}" compares several attributes of "${field}" at once.`, REBUILD);
-    site.keepsIds(
+      throw new Untranslatable(
+        `"${name}" compares several attributes of "${field}" at once.`,
+        REBUILD,
+      );
+    context.keepsIds(
       'a record',
       map.keys.flatMap((key) => (/Id$/.test(key) ? map.text(key) || [] : [])),
     );
@@ -136,7 +150,7 @@ export function comparison(site: Site, settings: Settings, hasChange: boolean): 
       const value = map.raw(key);
       return equals({
         field: key,
-        left: reading(site, key),
+        left: reading(context, key),
         right: literal(value),
         value,
         isLink: false,
@@ -149,6 +163,6 @@ export function comparison(site: Site, settings: Settings, hasChange: boolean): 
   const isToOne = isLink && !/^(has|notHas)$/.test(name) && field !== 'teams';
   const attribute = isToOne ? `${field}Id` : attributeOfField(field);
   if ((isLink || attribute !== field) && typeof subject.value === 'string')
-    site.keepsIds('a record', [subject.value]);
-  return test({ field: attribute, left: reading(site, attribute), ...subject, isLink });
+    context.keepsIds('a record', [subject.value]);
+  return test({ field: attribute, left: reading(context, attribute), ...subject, isLink });
 }

@@ -1,7 +1,7 @@
 import { comparison } from './comparisons.js';
 import { expression, parsed } from './formula.js';
-import type { Settings } from './settings.js';
-import type { Site } from './site.js';
+import type { ItemSettings } from './settings.js';
+import type { ElementContext } from './context.js';
 
 const GROUPS = new Map([
   ['and', '&&'],
@@ -21,20 +21,24 @@ function joined(terms: readonly string[], operator: string): string {
 }
 
 /** The Formula for "all", "any" and a formula, which must hold together. */
-export function condition(site: Site, settings: Settings, hasChange = false): string {
-  const term = (one: Settings): string =>
-    site.code(() => {
+export function condition(
+  context: ElementContext,
+  settings: ItemSettings,
+  hasChange = false,
+): string {
+  const term = (one: ItemSettings): string =>
+    context.code(() => {
       const operator = GROUPS.get(one.text('type'));
-      if (!operator) return comparison(site, one, hasChange);
+      if (!operator) return comparison(context, one, hasChange);
       return joined(one.objects('value').map(term), operator);
     });
   settings.ignore('conditionsAll', 'conditionsAny', 'conditionsFormula');
-  return site.code(() => {
+  return context.code(() => {
     const all = settings.objects('conditionsAll').map(term);
     const any = settings.objects('conditionsAny').map(term);
     const formula = settings.text('conditionsFormula').trim();
     if (any.length > 0) all.push(joined(any, '||'));
-    if (formula) all.push(site.code(() => expression(site, formula)));
+    if (formula) all.push(context.code(() => expression(context, formula)));
     return joined(all, '&&');
   });
 }
@@ -43,11 +47,11 @@ export function condition(site: Site, settings: Settings, hasChange = false): st
  * EspoCRM reads a waiting condition again and again. Signalbox reads it when the target changes,
  * so one that looks at other records is made to read the clock, and with that is polled too.
  */
-export function awaitedCondition(site: Site, settings: Settings): string {
-  const known = site.remarks.length;
-  const source = condition(site, settings);
-  const isLost = site.remarks.slice(known).some(({ kind }) => kind === 'lost');
-  return isLost ? source : site.code(() => polled(source));
+export function awaitedCondition(context: ElementContext, settings: ItemSettings): string {
+  const known = context.remarks.length;
+  const source = condition(context, settings);
+  const isLost = context.remarks.slice(known).some(({ kind }) => kind === 'lost');
+  return isLost ? source : context.code(() => polled(source));
 }
 
 function polled(source: string): string {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { allItems, type Item } from './format.js';
-import type { Created } from './site.js';
+import type { Created } from './context.js';
 
 const CREATING = z.object({
   id: z.string(),

@@ -5,8 +5,8 @@ import type { Formula } from '../formula/syntax.js';
 import { quote } from '../rules/values.js';
 import { createdVariable, idOf, idsIn, ownVariable } from './names.js';
 import { createdAttribute, flowchartKey } from './references.js';
-import { Lost } from './settings.js';
-import type { Site } from './site.js';
+import { Untranslatable } from './settings.js';
+import type { ElementContext } from './context.js';
 
 const REWRITE = 'Rewrite it from the original, which is in the documentation.';
 const RESPONSE = /^workflow\\(lastHttpResponse(?:Body|Code))$/;
@@ -16,7 +16,7 @@ function understood<T>(read: () => T): T {
     return read();
   } catch (error) {
     if (!(error instanceof FormulaError)) throw error;
-    throw new Lost(`Its formula does not run here: ${error.message}`, REWRITE);
+    throw new Untranslatable(`Its formula does not run here: ${error.message}`, REWRITE);
   }
 }
 
@@ -40,7 +40,12 @@ function argumentsOf(all: readonly Lexeme[], index: number): number[] {
   return starts;
 }
 
-function editsOfCall(site: Site, all: readonly Lexeme[], index: number, name: string): Edit[] {
+function editsOfCall(
+  context: ElementContext,
+  all: readonly Lexeme[],
+  index: number,
+  name: string,
+): Edit[] {
   if (name.startsWith('targetEntity\\')) return [[index, 1, name.replace('targetE', 'e')]];
   if (RESPONSE.test(name) && isSymbol(all[index + 2], ')'))
     return [[index, 3, name.replace(RESPONSE, '$$_$1 ')]];
@@ -50,52 +55,64 @@ function editsOfCall(site: Site, all: readonly Lexeme[], index: number, name: st
   const written = (at: number): string => {
     const argument = all[at];
     if (argument?.kind === 'string' && isSymbol(all[at + 1], ',', ')')) return argument.text;
-    throw new Lost(`Its formula computes an argument of ${name}() that needs a new name.`, REWRITE);
+    throw new Untranslatable(
+      `Its formula computes an argument of ${name}() that needs a new name.`,
+      REWRITE,
+    );
   };
   const edit = (at: number, text: string): Edit => [at, 1, quote(text)];
   if (name === 'bpm\\startProcess') {
-    const flowchart = edit(first, flowchartKey(site, written(first)));
+    const flowchart = edit(first, flowchartKey(context, written(first)));
     return fourth === undefined ? [flowchart] : [flowchart, edit(fourth, idOf(written(fourth)))];
   }
-  const attribute = createdAttribute(site, written(first), written(second));
+  const attribute = createdAttribute(context, written(first), written(second));
   return [edit(first, createdVariable(written(first))), edit(second, attribute)];
 }
 
-function editsOf(site: Site, all: readonly Lexeme[]): Edit[] {
+function editsOf(context: ElementContext, all: readonly Lexeme[]): Edit[] {
   return all.flatMap(({ kind, text }, index): Edit[] => {
     if (kind === 'name' && isSymbol(all[index + 1], '('))
-      return editsOfCall(site, all, index, text);
+      return editsOfCall(context, all, index, text);
     if (kind !== 'variable') return [];
     if (text.startsWith('__'))
-      throw new Lost(`Its formula reads $${text}, which is internal to EspoCRM.`, REWRITE);
+      throw new Untranslatable(
+        `Its formula reads $${text}, which is internal to EspoCRM.`,
+        REWRITE,
+      );
     return ownVariable(text) === text ? [] : [[index, 1, `$${ownVariable(text)} `]];
   });
 }
 
 /** A script with Signalbox's names in it, and otherwise as it was written. */
-export function script(site: Site, source: string): Formula {
+export function script(context: ElementContext, source: string): Formula {
   const all = lexemesOf(source);
   let [text, from] = ['', 0];
-  for (const [index, count, written] of editsOf(site, all).sort(([a], [b]) => a - b)) {
+  for (const [index, count, written] of editsOf(context, all).sort(([a], [b]) => a - b)) {
     text += source.slice(from, all[index]?.at) + written;
     from = all[index + count]?.at ?? source.length;
   }
   const formula = parsed((text + source.slice(from)).trim());
   if (formula.attributes.some(({ path, written }) => written && path === 'deleted'))
-    throw new Lost('Its formula deletes a record by setting "deleted".', 'Use record\\delete().');
-  site.keepsIds('a record', idsIn(formula.source));
+    throw new Untranslatable(
+      'Its formula deletes a record by setting "deleted".',
+      'Use record\\delete().',
+    );
+  context.keepsIds('a record', idsIn(formula.source));
   return formula;
 }
 
 /** Formula that only gives a value, in a form that can stand among operators. */
-export function expression(site: Site, source: string): string {
+export function expression(context: ElementContext, source: string): string {
   const all = lexemesOf(source);
   const last = all.at(-1);
-  if (!last) throw new Lost('Its formula is empty.', 'Write one.');
-  const formula = script(site, isSymbol(last, ';') ? source.slice(0, last.at) : source);
+  if (!last) throw new Untranslatable('Its formula is empty.', 'Write one.');
+  const formula = script(context, isSymbol(last, ';') ? source.slice(0, last.at) : source);
   if ((['writes', 'throws', 'assigns'] as const).some((trait) => formula.traits.has(trait))) {
     const advice = 'Move that into a script task before this element.';
-    throw new Lost('Its formula assigns or writes, where only a value is wanted.', advice);
+    throw new Untranslatable(
+      'Its formula assigns or writes, where only a value is wanted.',
+      advice,
+    );
   }
   return parsed(`(${formula.source}${formula.source.includes('//') ? '\n' : ''})`).source;
 }
@@ -109,7 +126,10 @@ export const variablesIn = (source: string): string[] => [
  * EspoCRM runs an action's formula on the record that it saves, and a parameter here reads the
  * target. The two agree for assignments that read nothing of that record.
  */
-export function assignments(site: Site, source: string): [name: string, value: string][] {
+export function assignments(
+  context: ElementContext,
+  source: string,
+): [name: string, value: string][] {
   const all = lexemesOf(source);
   const statements: Lexeme[][] = [[]];
   for (const lexeme of all) {
@@ -124,13 +144,13 @@ export function assignments(site: Site, source: string): [name: string, value: s
   return statements.flatMap(([name, equals, ...value]): [string, string][] => {
     if (!name || isSymbol(name, ';')) return [];
     if (name.kind !== 'name' || !isSymbol(equals, '=') || value.some(readsOwn)) {
-      throw new Lost(
+      throw new Untranslatable(
         'Its formula runs on another record than the target, and does more than assign to it.',
         'Compute the values in a script task before it, or use record\\update().',
       );
     }
     const end = value.find((one) => isSymbol(one, ';'))?.at;
-    script(site, source.slice(name.at, end));
-    return [[name.text, expression(site, source.slice((equals?.at ?? 0) + 1, end))]];
+    script(context, source.slice(name.at, end));
+    return [[name.text, expression(context, source.slice((equals?.at ?? 0) + 1, end))]];
   });
 }

@@ -4,7 +4,7 @@ import { readRows } from './csv.js';
 import { readFlowchart, type Exported } from './format.js';
 import { withKeys } from './names.js';
 import { documentationOf, type Note } from './notes.js';
-import { Site } from './site.js';
+import { ElementContext } from './context.js';
 import { forXml } from './text.js';
 import { Writer } from './writer.js';
 
@@ -25,16 +25,16 @@ function keyAmong(all: readonly Keyed[], id: string, name?: string): string | un
   return second ? undefined : only?.key;
 }
 
-function remarkOnWhole(site: Site, { items, isActive, hasOwners }: Exported): void {
-  if (items.length === 0) site.block('It has no elements.', 'Delete the file, or draw it.');
+function remarkOnWhole(context: ElementContext, { items, isActive, hasOwners }: Exported): void {
+  if (items.length === 0) context.block('It has no elements.', 'Delete the file, or draw it.');
   if (!isActive) {
-    site.changed(
+    context.changed(
       'It is not active in EspoCRM, and deploying makes it active.',
       'Deploy it only if it should run, with isExecutable="true".',
     );
   }
   if (hasOwners) {
-    site.changed(
+    context.changed(
       'Its assigned user and teams are left out, since a process has none.',
       'Name them on the user tasks that need them.',
     );
@@ -44,7 +44,7 @@ function remarkOnWhole(site: Site, { items, isActive, hasOwners }: Exported): vo
 function importFlowchart(flowchart: Keyed, all: readonly Keyed[]): Imported {
   const { name, key, description, targetType, items } = flowchart;
   const declared = new Map<string, { id: string; xml: string }>();
-  const site = new Site({
+  const context = new ElementContext({
     targetType,
     created: createdIn(items),
     readsResponse: JSON.stringify(items).includes('lastHttpResponse'),
@@ -56,20 +56,20 @@ function importFlowchart(flowchart: Keyed, all: readonly Keyed[]): Imported {
       return id;
     },
   });
-  remarkOnWhole(site, flowchart);
-  const writer = new Writer(site);
+  remarkOnWhole(context, flowchart);
+  const writer = new Writer(context);
   const elements = writer.elements(key, items);
   const roots = Array.from(declared.values(), ({ xml }) => xml);
-  site.checkCharacters(name + description + roots.join(''));
+  context.checkCharacters(name + description + roots.join(''));
 
   const attributes = {
     id: key,
     name: name || undefined,
     isExecutable: String(flowchart.isActive),
     'sb:targetType': targetType,
-    'sb:todo': site.todo,
+    'sb:todo': context.todo,
   };
-  const texts = [...(description ? [description] : []), ...documentationOf(site.remarks)];
+  const texts = [...(description ? [description] : []), ...documentationOf(context.remarks)];
   const xml = definitions({ id: 'definitions_1', targetNamespace: 'urn:signalbox:imported' }, [
     ...roots,
     element('process', attributes, [
@@ -78,7 +78,7 @@ function importFlowchart(flowchart: Keyed, all: readonly Keyed[]): Imported {
     ]),
     ...writer.planes.map((plane) => plane.write()),
   ]);
-  const own = site.remarks.map((remark) => ({ elementId: null, elementName: null, ...remark }));
+  const own = context.remarks.map((remark) => ({ elementId: null, elementName: null, ...remark }));
   return { name, key, xml: forXml(xml), notes: [...own, ...writer.notes] };
 }
 

@@ -1,8 +1,8 @@
 import type { Item } from './format.js';
-import type { Remark } from './site.js';
+import type { ImportRemark } from './context.js';
 
 /** A remark, with the element that it is about. One about the whole flowchart has none. */
-export interface Note extends Remark {
+export interface Note extends ImportRemark {
   readonly elementId: string | null;
   readonly elementName: string | null;
 }
@@ -10,7 +10,7 @@ export interface Note extends Remark {
 const HEADINGS = { lost: 'Not carried over', changed: 'Check' };
 
 /** The text that stays on an element: its remarks and, if something is lost, how it was. */
-export function documentationOf(remarks: readonly Remark[], original?: Item): string[] {
+export function documentationOf(remarks: readonly ImportRemark[], original?: Item): string[] {
   const lines = remarks.map(({ kind, what, advice }) => `${HEADINGS[kind]}: ${what} ${advice}`);
   if (original && remarks.some(({ kind }) => kind === 'lost')) {
     const settings = { ...original, dataList: undefined, eventStartData: undefined };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** Thrown for something that cannot be carried over. */
-export class Lost extends Error {
+export class Untranslatable extends Error {
   constructor(
     what: string,
     readonly advice: string,
@@ -29,7 +29,7 @@ const isEmpty = (value: unknown): boolean =>
     : value === undefined || value === '' || value === false;
 
 /** The settings of an element, an action or a condition. It knows which ones nobody has read. */
-export class Settings {
+export class ItemSettings {
   private readonly values: Map<string, unknown>;
   private readonly asked = new Set<string>();
 
@@ -65,7 +65,10 @@ export class Settings {
   required(key: string): string {
     const text = this.text(key);
     if (text.trim() !== '') return text;
-    throw new Lost(`The setting "${key}" is empty.`, 'Fill it in, or remove what needs it.');
+    throw new Untranslatable(
+      `The setting "${key}" is empty.`,
+      'Fill it in, or remove what needs it.',
+    );
   }
 
   flag(key: string): boolean {
@@ -80,19 +83,20 @@ export class Settings {
     return this.read(key, z.array(TEXT), 'a list of text') ?? [];
   }
 
-  object(key: string): Settings {
-    return new Settings(this.read(key, OBJECT, 'an object') ?? {});
+  object(key: string): ItemSettings {
+    return new ItemSettings(this.read(key, OBJECT, 'an object') ?? {});
   }
 
-  objects(key: string): Settings[] {
+  objects(key: string): ItemSettings[] {
     const all = this.read(key, z.array(OBJECT), 'a list of objects') ?? [];
-    return all.map((one) => new Settings(one));
+    return all.map((one) => new ItemSettings(one));
   }
 
   /** Refuses what is left, since a setting that is not understood may change the meaning. */
   finish(): void {
     const names = this.unread.map((key) => `"${key}"`).join(', ');
-    if (names) throw new Lost(`The importer does not know the setting ${names}.`, REBUILD);
+    if (names)
+      throw new Untranslatable(`The importer does not know the setting ${names}.`, REBUILD);
   }
 
   private read<T>(key: string, schema: z.ZodType<T>, wanted: string): T | undefined {
@@ -100,6 +104,6 @@ export class Settings {
     if (isEmpty(value)) return undefined;
     const parsed = schema.safeParse(value);
     if (parsed.success) return parsed.data;
-    throw new Lost(`The setting "${key}" is not ${wanted}.`, REBUILD);
+    throw new Untranslatable(`The setting "${key}" is not ${wanted}.`, REBUILD);
   }
 }

@@ -1,6 +1,6 @@
 import { NOT_XML } from '../xml/write.js';
 import { ownVariable } from './names.js';
-import { Lost } from './settings.js';
+import { Untranslatable } from './settings.js';
 
 const PLACEHOLDER = /(\{\$\$?[A-Za-z_]\w*\})/;
 const VARIABLE = /(\{\$\$[A-Za-z_]\w*\})/;
@@ -27,7 +27,7 @@ export function prose(text: string, fills: 'all' | 'variables' = 'all'): string 
 export function template(text: string): string {
   const isBroken = splitPlaceholders(text).some((part, at) => at % 2 === 0 && part.includes('{$'));
   if (!isBroken && !READS_AS_CODE.test(text)) return renamed(text);
-  throw new Lost(
+  throw new Untranslatable(
     'Signalbox would read some of its text as code or as a placeholder.',
     'Write it without a leading "=", and with only {$attribute} and {$$variable}.',
   );

@@ -5,15 +5,15 @@ import type { Item } from './format.js';
 import type { Point } from './geometry.js';
 import { idOf } from './names.js';
 import { documentationOf, type Note } from './notes.js';
-import { writePart, type Part, type Placing } from './part.js';
+import { writeElement, type BpmnElement, type Placing } from './bpmn-element.js';
 import { boxOf, cornerOf, EVENT, isExpanded, ORIGIN, Plane } from './plane.js';
-import { Settings } from './settings.js';
-import { Site, type Surroundings } from './site.js';
+import { ItemSettings } from './settings.js';
+import { ElementContext, type FlowchartContext } from './context.js';
 import { writeSteps } from './steps.js';
 
 /** A process or a sub-process, and where its elements are drawn. */
 interface Scope {
-  readonly around: Surroundings;
+  readonly around: FlowchartContext;
   readonly parent: Item | undefined;
   readonly plane: Plane;
   readonly corner: Point;
@@ -21,7 +21,7 @@ interface Scope {
 
 interface Node {
   readonly item: Item;
-  readonly site: Site;
+  readonly context: ElementContext;
   readonly part: Translated;
 }
 
@@ -34,7 +34,7 @@ export class Writer {
   readonly notes: Note[] = [];
   readonly planes: Plane[] = [];
 
-  constructor(private readonly process: Site) {}
+  constructor(private readonly process: ElementContext) {}
 
   elements(key: string, items: readonly Item[]): string[] {
     const { around } = this.process;
@@ -54,9 +54,16 @@ export class Writer {
     const nodes = Array.from(byId.values(), (item): Node => {
       const incoming = flows.filter(({ endId }) => endId === item.id);
       const outgoing = flows.filter(({ startId }) => startId === item.id);
-      const site = new Site(around);
-      const source = { item, settings: new Settings(item), site, parent, incoming, outgoing };
-      return { item, site, part: translateElement(source) };
+      const context = new ElementContext(around);
+      const source = {
+        item,
+        settings: new ItemSettings(item),
+        context,
+        parent,
+        incoming,
+        outgoing,
+      };
+      return { item, context, part: translateElement(source) };
     });
 
     const isBoundary = ({ part }: Node): number => Number(part.tag === 'boundaryEvent');
@@ -96,7 +103,7 @@ export class Writer {
     return false;
   }
 
-  private node({ item, site, part }: Node, scope: Scope, isHandler: boolean): string {
+  private node({ item, context, part }: Node, scope: Scope, isHandler: boolean): string {
     const id = idOf(item.id);
     const isForCompensation = isHandler || item.isForCompensation === true ? 'true' : undefined;
     const attributes = { id, isForCompensation, default: part.mayEnd ? `${id}-else` : undefined };
@@ -106,7 +113,7 @@ export class Writer {
     // The first documentation of a user task is what people are shown, so it must not be a note.
     const first = part.instructions === undefined ? described : [part.instructions];
     const documentation = [...first, ...(label ? [`Label in EspoCRM: ${item.text ?? ''}`] : [])];
-    return this.write(item, site, part, { attributes, documentation }, () => {
+    return this.write(item, context, part, { attributes, documentation }, () => {
       if (part.steps) return writeSteps(id, part.steps, this.diagram(id).plane);
       if (part.tag !== 'subProcess') return [];
       const box = isExpanded(item) ? scope.plane.boxOf(id) : undefined;
@@ -119,10 +126,10 @@ export class Writer {
   }
 
   private flow(item: Item, tag: string, condition?: string): string {
-    const site = new Site(this.process.around);
-    const settings = new Settings(item);
+    const context = new ElementContext(this.process.around);
+    const settings = new ItemSettings(item);
     settings.ignore(...STRUCTURE);
-    site.blockUnread(settings);
+    context.blockUnread(settings);
     const isAssociation = tag === 'association';
     const attributes = {
       sourceRef: idOf(item.startId ?? ''),
@@ -133,7 +140,7 @@ export class Writer {
     const documentation = [isAssociation && item.text, item.description].flatMap((x) => x || []);
     return this.write(
       item,
-      site,
+      context,
       { tag, attributes, body },
       { attributes: { id: idOf(item.id) }, documentation },
     );
@@ -141,18 +148,18 @@ export class Writer {
 
   private write(
     item: Item,
-    site: Site,
-    part: Part,
+    context: ElementContext,
+    part: BpmnElement,
     placing: Placing,
     inside = (): string[] => [],
   ): string {
-    const own = [part, ...(part.steps ?? [])].map((one) => writePart(one, placing)).join('');
-    site.checkCharacters(own + (item.text ?? ''));
+    const own = [part, ...(part.steps ?? [])].map((one) => writeElement(one, placing)).join('');
+    context.checkCharacters(own + (item.text ?? ''));
     const place = { elementId: placing.attributes.id, elementName: item.text?.trim() || null };
-    this.notes.push(...site.remarks.map((remark) => ({ ...place, ...remark })));
-    return writePart(part, {
-      attributes: { ...placing.attributes, name: item.text || undefined, 'sb:todo': site.todo },
-      documentation: [...(placing.documentation ?? []), ...documentationOf(site.remarks, item)],
+    this.notes.push(...context.remarks.map((remark) => ({ ...place, ...remark })));
+    return writeElement(part, {
+      attributes: { ...placing.attributes, name: item.text || undefined, 'sb:todo': context.todo },
+      documentation: [...(placing.documentation ?? []), ...documentationOf(context.remarks, item)],
       children: inside(),
     });
   }

@@ -9,7 +9,7 @@ import {
   textAttribute,
   variableName,
 } from './expressions.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 import { readUserTask } from './user-tasks.js';
 
 export const TASKS = [
@@ -24,7 +24,7 @@ export const TASKS = [
   'callActivity',
 ];
 
-export function readTask(reading: Reading, base: ActivityBase): Activity {
+export function readTask(reading: NodeSource, base: ActivityBase): Activity {
   const { tag } = reading;
   const name = tag.name.replace(/^global(.)/, (_, first: string) => first.toLowerCase());
   if (name === 'callActivity') return readCall(reading, base);
@@ -64,7 +64,7 @@ export function readTask(reading: Reading, base: ActivityBase): Activity {
   };
 }
 
-export function readTargetSwitch(reading: Reading): TargetSwitch | undefined {
+export function readTargetSwitch(reading: NodeSource): TargetSwitch | undefined {
   const { tag } = reading;
   const type = tag.attribute('sb:targetType');
   // A link is no attribute, so it is checked as part of the switch and not as an expression.
@@ -79,11 +79,11 @@ export function readTargetSwitch(reading: Reading): TargetSwitch | undefined {
   return { link, id, type };
 }
 
-export const readReturns = ({ tag }: Reading): string[] | undefined =>
+export const readReturns = ({ tag }: NodeSource): string[] | undefined =>
   listAttribute(tag, 'sb:return')?.map(variableName);
 
 /** As a QName, the reference may carry the prefix of the file that the process is in. */
-function calledElement(reading: Reading, local: Tag | undefined): Expression | undefined {
+function calledElement(reading: NodeSource, local: Tag | undefined): Expression | undefined {
   const { tag } = reading;
   if (local) return literal(local.id);
   const [, prefix = '', key] = /^([^:]+):([^{]+)$/.exec(tag.attribute('calledElement') ?? '') ?? [];
@@ -91,7 +91,7 @@ function calledElement(reading: Reading, local: Tag | undefined): Expression | u
   return textAttribute(reading, tag, 'calledElement');
 }
 
-function readCall(reading: Reading, base: ActivityBase): Activity {
+function readCall(reading: NodeSource, base: ActivityBase): Activity {
   const { tag } = reading;
   const zeebe = tag.one('zeebe:calledElement');
   const reference = tag.attribute('calledElement');
@@ -123,7 +123,7 @@ function readCall(reading: Reading, base: ActivityBase): Activity {
   return call;
 }
 
-export function readAdHoc(reading: Reading): AdHoc {
+export function readAdHoc(reading: NodeSource): AdHoc {
   const { tag } = reading;
   return {
     sequential: tag.choice('ordering', ['Parallel', 'Sequential']) === 'Sequential',

@@ -1,7 +1,7 @@
 import type { Expression } from '../expression.js';
 import type { Mapping, NodeBase } from '../model.js';
 import { codeBody, missing, textAttribute, textBody, variableName } from './expressions.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 
 const variable = (name: string): Expression => ({ language: 'variable', name });
 
@@ -39,7 +39,7 @@ function pathOf(text: string): Mapping['path'] {
   return [name, ...keys];
 }
 
-function readAssociation(reading: Reading, association: Tag): Mapping[] {
+function readAssociation(reading: NodeSource, association: Tag): Mapping[] {
   const sources = association.all('sourceRef').flatMap((tag) => referencedData(tag) ?? []);
   const target = referencedData(association.one('targetRef'));
   const transformation = codeBody(reading, association.one('transformation'), 'the transformation');
@@ -67,7 +67,7 @@ function readAssociation(reading: Reading, association: Tag): Mapping[] {
   return names.map((name) => ({ source: variable(name), path }));
 }
 
-function readCamundaMappings(reading: Reading, direction: 'input' | 'output'): Mapping[] {
+function readCamundaMappings(reading: NodeSource, direction: 'input' | 'output'): Mapping[] {
   const { tag } = reading;
   const zeebe = tag.all('zeebe:ioMapping').flatMap((io) => io.all(`zeebe:${direction}`));
   const seven = tag
@@ -83,7 +83,7 @@ function readCamundaMappings(reading: Reading, direction: 'input' | 'output'): M
 
 type Data = Pick<NodeBase, 'inputs' | 'outputs' | 'locals' | 'sealed'>;
 
-export function readData(reading: Reading): Data {
+export function readData(reading: NodeSource): Data {
   const { tag } = reading;
   const associated = (name: string): Mapping[] =>
     tag.all(name).flatMap((association) => readAssociation(reading, association));

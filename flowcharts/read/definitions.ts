@@ -3,7 +3,7 @@ import type { Problems } from '../problem.js';
 import { XmlError } from '../xml/error.js';
 import { parseXml } from '../xml/parse.js';
 import { checkCollaborations } from './collaborations.js';
-import { reportLeftovers } from './leftovers.js';
+import { reportUnread } from './unread.js';
 import { readProcess } from './process.js';
 import { Document, NAMESPACES, Tag } from './tag.js';
 
@@ -38,7 +38,7 @@ export function readDefinitions(text: string): Definitions {
     }
   }
   checkCollaborations(document);
-  reportLeftovers(root);
+  reportUnread(root);
   return { flowcharts, problems: document.problems, owners };
 }
 

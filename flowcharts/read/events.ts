@@ -10,7 +10,7 @@ import {
   MISSING,
   textAttribute,
 } from './expressions.js';
-import { SUB_PROCESSES, type Reading, type Tag } from './tag.js';
+import { SUB_PROCESSES, type NodeSource, type Tag } from './tag.js';
 import { readTimer } from './timers.js';
 import { readParameters } from './parameters.js';
 
@@ -51,7 +51,7 @@ function checked(tag: Tag, name: Expression, what: string): Expression {
   return name;
 }
 
-function signalName(reading: Reading, definition: Tag): Expression {
+function signalName(reading: NodeSource, definition: Tag): Expression {
   const signal = definition.referenced('signalRef', 'signal');
   const name = textAttribute(reading, signal, 'name');
   if (name) return checked(reading.tag, name, 'signal name');
@@ -75,7 +75,7 @@ const startsProcess = (tag: Tag): boolean =>
   (tag.name === 'startEvent' || (tag.name === 'receiveTask' && tag.flag('instantiate', false)));
 
 /** A message that has no name is known by its id, or by the message flow that carries it. */
-export function readAddress(reading: Reading, holder: Tag): MessageAddress {
+export function readAddress(reading: NodeSource, holder: Tag): MessageAddress {
   const { tag } = reading;
   const [flow] = tag.document.arrowsAt(tag, 'messageFlow');
   const message =
@@ -106,7 +106,7 @@ export function readAddress(reading: Reading, holder: Tag): MessageAddress {
   return { name: checked(tag, name, 'message name'), key: keys.find(Boolean) };
 }
 
-export function readMessageResult(reading: Reading, holder: Tag): MessageResult {
+export function readMessageResult(reading: NodeSource, holder: Tag): MessageResult {
   const { tag } = reading;
   const keep = tag.attribute('sb:keep');
   if (keep !== undefined) attempt(tag, 'sb:keep', () => parseSchedule('duration', keep, 'UTC'));
@@ -115,7 +115,7 @@ export function readMessageResult(reading: Reading, holder: Tag): MessageResult 
 }
 
 /** `sb:action`, or what Camunda calls the task type, the topic or the decision. */
-export function readAction(reading: Reading, holder = reading.tag): ActionCall | undefined {
+export function readAction(reading: NodeSource, holder = reading.tag): ActionCall | undefined {
   const { tag } = reading;
   const names = [
     textAttribute(reading, tag, 'sb:action'),
@@ -139,7 +139,7 @@ export function readAction(reading: Reading, holder = reading.tag): ActionCall |
 }
 
 /** An error or escalation without a code is known by its name, or else by its id. */
-function codeOf(reading: Reading, [type, definition]: Definition): Expression | undefined {
+function codeOf(reading: NodeSource, [type, definition]: Definition): Expression | undefined {
   const root = definition.referenced(`${type}Ref`, type);
   if (!root) return undefined;
   return textAttribute(reading, root, `${type}Code`) ?? literal(root.attribute('name') ?? root.id);
@@ -159,7 +159,7 @@ function misplaced(event: Tag, type: string, role: string): [] {
   return [];
 }
 
-export function readTriggers(reading: Reading): Trigger[] {
+export function readTriggers(reading: NodeSource): Trigger[] {
   const { tag } = reading;
   return definitionsOf(tag).flatMap(([type, definition]): Trigger | [] => {
     switch (type) {
@@ -193,7 +193,7 @@ export function readTriggers(reading: Reading): Trigger[] {
   });
 }
 
-export function readResults(reading: Reading): Result[] {
+export function readResults(reading: NodeSource): Result[] {
   const { tag } = reading;
   return definitionsOf(tag).flatMap(([type, definition]): Result | [] => {
     switch (type) {

@@ -3,7 +3,7 @@ import { hasTrait, literal, parseTemplate, type Expression } from '../expression
 import { parseFeel } from '../feel.js';
 import { FormulaError } from '../formula/error.js';
 import { parseFormula } from '../formula/parser.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 
 /** Stands in for what could not be read. The error that comes with it stops the deployment. */
 export const MISSING = literal('');
@@ -50,7 +50,7 @@ export function attempt<T>(tag: Tag, what: string, parse: () => T, inBody = fals
   }
 }
 
-function keep(reading: Reading, tag: Tag, what: string, parsed?: Expression): Expression {
+function keep(reading: NodeSource, tag: Tag, what: string, parsed?: Expression): Expression {
   if (!parsed) return MISSING;
   const effects = ['writes', 'throws', 'assigns'] as const;
   if (what !== 'the script' && effects.some((trait) => hasTrait(parsed, trait))) {
@@ -64,7 +64,7 @@ function keep(reading: Reading, tag: Tag, what: string, parsed?: Expression): Ex
 }
 
 function attributeReader(parse: (source: string) => Expression) {
-  return (reading: Reading, tag: Tag | undefined, name: string): Expression | undefined => {
+  return (reading: NodeSource, tag: Tag | undefined, name: string): Expression | undefined => {
     const source = tag?.attribute(name);
     if (!tag || source === undefined) return undefined;
     const parsed = attempt(tag, name, () => parse(source));
@@ -76,7 +76,7 @@ export const codeAttribute = attributeReader(parseCode);
 export const textAttribute = attributeReader(parseText);
 export const templateAttribute = attributeReader(parseTemplate);
 
-export function textBody(reading: Reading, tag: Tag): Expression {
+export function textBody(reading: NodeSource, tag: Tag): Expression {
   const parsed = attempt(tag, `<${tag.name}>`, () => parseText(tag.text));
   return keep(reading, tag, `<${tag.name}>`, parsed);
 }
@@ -89,7 +89,7 @@ function fileLanguage(tag: Tag): string | undefined {
 
 /** The expression that is a tag's content, unless it is empty. */
 export function codeBody(
-  reading: Reading,
+  reading: NodeSource,
   tag: Tag | undefined,
   what: string,
   language = tag?.attribute('language') ?? fileLanguage(reading.tag),

@@ -2,19 +2,19 @@ import type { Expression } from '../expression.js';
 import type { MultiInstance, StandardLoop } from '../model.js';
 import { dataName, referencedData } from './data.js';
 import { codeAttribute, codeBody, variableName } from './expressions.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 
 const asVariable = (name: string | undefined): Expression | undefined =>
   name === undefined ? undefined : { language: 'variable', name };
 
 /** Camunda 7 names a variable, bare or in `${…}`. Anything more is read as any other expression. */
-function camundaCollection(reading: Reading, loop: Tag): Expression | undefined {
+function camundaCollection(reading: NodeSource, loop: Tag): Expression | undefined {
   const text = loop.attribute('camunda:collection') ?? '';
   const [, bare, wrapped] = /^(?:(\w+)|[$#]\{\s*(\w+)\s*\})$/.exec(text) ?? [];
   return asVariable(bare ?? wrapped) ?? codeAttribute(reading, loop, 'camunda:collection');
 }
 
-function readStandardLoop(reading: Reading, loop: Tag): StandardLoop {
+function readStandardLoop(reading: NodeSource, loop: Tag): StandardLoop {
   const condition = codeBody(reading, loop.one('loopCondition'), 'the loop condition');
   const maximum = loop.count('loopMaximum', 0);
   if (!condition && maximum === undefined) {
@@ -23,7 +23,7 @@ function readStandardLoop(reading: Reading, loop: Tag): StandardLoop {
   return { type: 'standard', condition, maximum, testBefore: loop.flag('testBefore', false) };
 }
 
-function readMultiInstance(reading: Reading, loop: Tag): MultiInstance {
+function readMultiInstance(reading: NodeSource, loop: Tag): MultiInstance {
   const zeebe = loop.one('zeebe:loopCharacteristics');
   const nameOf = (data: Tag | undefined): string | undefined => data && dataName(data);
   const cardinality = codeBody(reading, loop.one('loopCardinality'), 'the cardinality');
@@ -89,7 +89,7 @@ function readMultiInstance(reading: Reading, loop: Tag): MultiInstance {
   };
 }
 
-export function readLoop(reading: Reading): StandardLoop | MultiInstance | undefined {
+export function readLoop(reading: NodeSource): StandardLoop | MultiInstance | undefined {
   const standard = reading.tag.one('standardLoopCharacteristics');
   if (standard) return readStandardLoop(reading, standard);
   const multiple = reading.tag.one('multiInstanceLoopCharacteristics');

@@ -14,7 +14,7 @@ import { declaredVariables, readData } from './data.js';
 import { readResults, readTriggers } from './events.js';
 import { codeAttribute, codeBody, variableName } from './expressions.js';
 import { readLoop } from './loops.js';
-import { qualifiedName, SUB_PROCESSES, type Reading, type Tag } from './tag.js';
+import { qualifiedName, SUB_PROCESSES, type NodeSource, type Tag } from './tag.js';
 
 export const NODES = [
   ...TASKS,
@@ -32,7 +32,7 @@ export const NODES = [
 ];
 
 /** A node, with the lists that can only be filled once its neighbours are read. */
-export interface Draft extends Reading {
+export interface Draft extends NodeSource {
   readonly node: FlowNode;
   readonly incoming: Flow[];
   readonly outgoing: Flow[];
@@ -67,7 +67,7 @@ export function readNode(tag: Tag, parent: SubProcess | undefined): Draft {
 }
 
 function readActivity(
-  reading: Reading,
+  reading: NodeSource,
   node: NodeBase,
   lists: Pick<Draft, 'boundaries' | 'nodes'>,
 ): FlowNode {
@@ -102,7 +102,7 @@ function associatedWith(tag: Tag): string[] {
     .flatMap((end) => (end && end !== tag && NODES.includes(end.name) ? end.id : []));
 }
 
-function readEventOrGateway(reading: Reading, base: NodeBase): FlowNode | undefined {
+function readEventOrGateway(reading: NodeSource, base: NodeBase): FlowNode | undefined {
   const { tag } = reading;
   const catching = (): Pick<BoundaryEvent, 'triggers' | 'parallel'> => ({
     triggers: readTriggers(reading),

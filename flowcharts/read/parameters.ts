@@ -2,10 +2,10 @@ import { suggest } from '../../errors.js';
 import { BUILTIN_ACTIONS, isBuiltin, type Signature } from '../builtin-actions.js';
 import { constantText, parseTemplate, type Expression } from '../expression.js';
 import { attempt, codeAttribute, MISSING, textAttribute, textBody } from './expressions.js';
-import { qualifiedName, type Reading, type Tag } from './tag.js';
+import { qualifiedName, type NodeSource, type Tag } from './tag.js';
 
 /** `<sb:parameter name="…">`, with text in `value`, in `text` or as its content, or an `expression`. */
-export function readParameters(reading: Reading, action: Expression): Map<string, Expression> {
+export function readParameters(reading: NodeSource, action: Expression): Map<string, Expression> {
   const { tag } = reading;
   const parameters = new Map<string, Expression>();
   const actionName = constantText(action) ?? '';
@@ -61,7 +61,7 @@ export function readParameters(reading: Reading, action: Expression): Map<string
 }
 
 /** `text` is never trimmed and never FEEL, whatever it begins with. */
-function exactText(reading: Reading, parameter: Tag): Expression | undefined {
+function exactText(reading: NodeSource, parameter: Tag): Expression | undefined {
   parameter.asked.add('text');
   const text = parameter.xml.attributes.find((one) => qualifiedName(one) === 'text');
   if (!text) return undefined;

@@ -184,7 +184,7 @@ export class Tag {
 }
 
 /** A node's tag, with the list that collects the expressions read for it. */
-export interface Reading {
+export interface NodeSource {
   readonly tag: Tag;
   readonly expressions: Expression[];
 }

@@ -3,7 +3,7 @@ import type { Timer } from '../model.js';
 import { checkZone } from '../time/instant.js';
 import { parseSchedule, type TimerKind } from '../time/schedule.js';
 import { attempt, codeBody, missing, MISSING, textAttribute, textBody } from './expressions.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 
 const KINDS = new Map<string, TimerKind>([
   ['timeDate', 'date'],
@@ -14,7 +14,7 @@ const KINDS = new Map<string, TimerKind>([
 /** Text that is meant as a date, a duration, a cycle or cron, whether or not it is a valid one. */
 const WRITTEN_OUT = /^([\d*?@]|[-+]?P[\dT]|R\d*\/)|\{\$/;
 
-function readValue(reading: Reading, kind: TimerKind, time: Tag): Expression {
+function readValue(reading: NodeSource, kind: TimerKind, time: Tag): Expression {
   if (!WRITTEN_OUT.test(time.text)) return codeBody(reading, time, 'the timer') ?? MISSING;
   const value = textBody(reading, time);
   const text = value === MISSING ? undefined : constantText(value);
@@ -22,7 +22,7 @@ function readValue(reading: Reading, kind: TimerKind, time: Tag): Expression {
   return value;
 }
 
-export function readTimer(reading: Reading, definition: Tag): Timer {
+export function readTimer(reading: NodeSource, definition: Tag): Timer {
   const { tag } = reading;
   const zone =
     textAttribute(reading, tag, 'sb:timeZone') ?? textAttribute(reading, definition, 'sb:timeZone');

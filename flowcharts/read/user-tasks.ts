@@ -8,7 +8,7 @@ import {
   templateAttribute,
   textAttribute,
 } from './expressions.js';
-import type { Reading, Tag } from './tag.js';
+import type { NodeSource, Tag } from './tag.js';
 
 const RESOLUTIONS = {
   approve: ['Approved', 'Rejected'],
@@ -32,7 +32,7 @@ function checkDue(tag: Tag, due: Expression | undefined): void {
 }
 
 /** The standard's way to name people: a resource, or an expression. */
-function readRole(reading: Reading, name: string): Expression | undefined {
+function readRole(reading: NodeSource, name: string): Expression | undefined {
   const roles = reading.tag.all(name);
   const resources = roles.flatMap((role) => role.all('resourceRef')).flatMap(resourceOf);
   const expression = roles
@@ -44,7 +44,7 @@ function readRole(reading: Reading, name: string): Expression | undefined {
   return expression ?? (names.length > 0 ? literal(names.join(',')) : undefined);
 }
 
-export function readUserTask(reading: Reading, base: ActivityBase): UserTask {
+export function readUserTask(reading: NodeSource, base: ActivityBase): UserTask {
   const { tag } = reading;
   tag.all('zeebe:userTask');
   const assignment = tag.one('zeebe:assignmentDefinition');

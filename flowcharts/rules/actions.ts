@@ -2,7 +2,7 @@ import { parameterChecks } from '../check/parameters.js';
 import { literal, type Expression } from '../expression.js';
 import type { Step } from './drawing.js';
 import { parametersOf, parameterXml } from './parameters.js';
-import type { Part } from './part.js';
+import type { RuleNode } from './node.js';
 import type { Values } from './values.js';
 import { element } from '../xml/write.js';
 import { origin } from './origin.js';
@@ -11,7 +11,7 @@ const ACTION = 'an action, such as { action: "sb:update", parameters: {…} } or
 const ACTION_NAME = /^[^\s=${#][^{]*$/;
 const VARIABLE = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u;
 
-export function readAction(part: Part, id: string, values: Values): Step[] {
+export function readAction(part: RuleNode, id: string, values: Values): Step[] {
   const common = { name: part.place.name, ...origin(part.place) };
   if (part.keys.includes('formula')) {
     for (const key of part.keys.filter((other) => other !== 'formula'))
@@ -43,12 +43,12 @@ export function readAction(part: Part, id: string, values: Values): Step[] {
 }
 
 function checkNames(
-  part: Part,
+  part: RuleNode,
   action: string,
-  parameters: ReadonlyMap<string, Part>,
+  parameters: ReadonlyMap<string, RuleNode>,
   { subject }: Values,
 ): void {
-  const expressionOf = ({ value }: Part): Expression =>
+  const expressionOf = ({ value }: RuleNode): Expression =>
     typeof value === 'string' && !value.includes('{$')
       ? literal(value)
       : { language: 'variable', name: '' };

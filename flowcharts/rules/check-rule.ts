@@ -3,8 +3,8 @@ import type { Catalog } from '../check/names.js';
 import { Problems, type Problem } from '../problem.js';
 import { compile } from './compile.js';
 import { withOriginal } from './original.js';
-import { Part } from './part.js';
-import { isPlain } from './plain.js';
+import { RuleNode } from './node.js';
+import { checkStorable } from './storable.js';
 import type { RuleFormat } from './rule.js';
 import { readSource } from './source.js';
 import { NEEDS_ENTITY } from './values.js';
@@ -23,8 +23,8 @@ export function checkRule(given: unknown, format: RuleFormat, catalog?: Catalog)
     ? readSource(given, format, problems)
     : { text: undefined, value: given, lineOf: () => 0 };
   const nothing = { text: read?.text, xml: undefined, flowcharts: [], runnable: [] };
-  const rule = read && new Part({ problems, lineOf: read.lineOf }, read.value);
-  const compiled = rule && isPlain(rule) ? compile(rule, catalog) : undefined;
+  const rule = read && new RuleNode({ problems, lineOf: read.lineOf }, read.value);
+  const compiled = rule && checkStorable(rule) ? compile(rule, catalog) : undefined;
   if (!read || compiled === undefined) return { ...nothing, problems: problems.list };
 
   const { text, value } = read;

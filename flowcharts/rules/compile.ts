@@ -3,7 +3,7 @@ import type { Catalog } from '../check/names.js';
 import { readAction } from './actions.js';
 import { Conditions } from './conditions.js';
 import { draw } from './drawing.js';
-import type { Part } from './part.js';
+import type { RuleNode } from './node.js';
 import { readTrigger } from './triggers.js';
 import { Values, type Subject } from './values.js';
 import { diagram, definitions, element } from '../xml/write.js';
@@ -19,7 +19,7 @@ const DEFINITIONS = {
 };
 
 /** A rule's BPMN. What has been reported is left out, so that the rest can still be checked. */
-export function compile(rule: Part, catalog: Catalog | undefined): string | undefined {
+export function compile(rule: RuleNode, catalog: Catalog | undefined): string | undefined {
   if (!rule.object('one rule: an object with a name, a trigger and actions', KEYS))
     return undefined;
   const wanted = 'a name of up to 100 letters, digits, "-", "_" and ".", such as "hot-lead"';

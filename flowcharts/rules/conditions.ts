@@ -1,5 +1,5 @@
 import { checkOperand, checkTest } from './operands.js';
-import type { Part } from './part.js';
+import type { RuleNode } from './node.js';
 import type { RuleComparison } from './rule.js';
 import { quote, type Values } from './values.js';
 
@@ -71,12 +71,12 @@ export class Conditions {
     private readonly hasChange: boolean,
   ) {}
 
-  list(part: Part, operator: '&&' | '||', fewest = 1): string {
+  list(part: RuleNode, operator: '&&' | '||', fewest = 1): string {
     const terms = part.list('a list of conditions', fewest).map((item) => this.one(item));
     return joined(terms, operator);
   }
 
-  private one(part: Part): string {
+  private one(part: RuleNode): string {
     const form = part.keys.includes('attribute')
       ? undefined
       : FORMS.find((key) => part.keys.includes(key));
@@ -89,7 +89,7 @@ export class Conditions {
     return this.list(inner, form === 'all' ? '&&' : '||');
   }
 
-  private comparison(part: Part): string {
+  private comparison(part: RuleNode): string {
     const valid = ['attribute', ...Object.keys(TESTS)];
     const hasAttribute = part.keys.includes('attribute');
     if (!part.object(CONDITION, hasAttribute ? valid : [...FORMS, ...valid])) return 'true';
@@ -101,7 +101,7 @@ export class Conditions {
     return joined(terms, '&&');
   }
 
-  private test(name: TestName, path: string, operand: Part): string {
+  private test(name: TestName, path: string, operand: RuleNode): string {
     const test = TESTS[name];
     if (test.needsChange && !this.hasChange) {
       operand.error(

@@ -1,7 +1,7 @@
 import { suggest } from '../../errors.js';
 import type { Domain } from '../check/names.js';
 import { parseInstant } from '../time/instant.js';
-import { describe, type Part } from './part.js';
+import { describe, type RuleNode } from './node.js';
 import { isComputed, isWrapped } from './values.js';
 
 // Formula's == is strict, so a value of the wrong kind would make a rule that silently never fires.
@@ -28,25 +28,25 @@ function isInstant(value: unknown): boolean {
   return typeof value === 'string' && parseInstant(value, 'UTC') !== undefined;
 }
 
-export function checkTest(part: Part, test: string, path: string, domain?: Domain): void {
+export function checkTest(part: RuleNode, test: string, path: string, domain?: Domain): void {
   if (test === 'contains' && domain?.isList) part.error(`${path} is a list. Use "has".`);
   if (test === 'has' && domain && !domain.isList && !domain.type.startsWith('json'))
     part.error(`${path} is not a list. Use "equals", or "contains" for a part of text.`);
 }
 
-export function checkOperand(operand: Part, test: string, path: string, domain?: Domain): void {
+export function checkOperand(operand: RuleNode, test: string, path: string, domain?: Domain): void {
   if (isComputed(operand) || !operand.exists) return;
   const { value } = isWrapped(operand) ? operand.at('$value') : operand;
   const isScalar = typeof value === 'string' || typeof value === 'number';
   if ((ORDERING.test(test) || test === 'contains') && !isScalar) {
     operand.expected('a number or text');
   } else if (domain && value !== null && test !== 'contains') {
-    const reason = misfit(value, test === 'has' ? { ...domain, isList: false } : domain);
+    const reason = typeMismatch(value, test === 'has' ? { ...domain, isList: false } : domain);
     if (reason) operand.error(`${path} ${reason}`);
   }
 }
 
-function misfit(value: unknown, { type, isList, options }: Domain): string | undefined {
+function typeMismatch(value: unknown, { type, isList, options }: Domain): string | undefined {
   if (isList)
     return Array.isArray(value) ? undefined : 'is a list. To look for an item, use "has".';
   if (options) {

@@ -1,13 +1,13 @@
 import { BUILTIN_ACTIONS, isBuiltin, type Signature } from '../builtin-actions.js';
 import { element, type Attributes } from '../xml/write.js';
-import { isMapping, type Part } from './part.js';
+import { isMapping, type RuleNode } from './node.js';
 import { isWrapped, type Values } from './values.js';
 
 /** By the names that they have in a task, where a group's members are `values.status`. */
-export function parametersOf(action: string, all: Part): Map<string, Part> {
+export function parametersOf(action: string, all: RuleNode): Map<string, RuleNode> {
   const signature: Signature | undefined = isBuiltin(action) ? BUILTIN_ACTIONS[action] : undefined;
-  const parameters = new Map<string, Part>();
-  const add = (name: string, part: Part): void => {
+  const parameters = new Map<string, RuleNode>();
+  const add = (name: string, part: RuleNode): void => {
     if (parameters.has(name)) part.error(`The parameter "${name}" is given twice. Keep one.`);
     parameters.set(name, part);
   };
@@ -24,7 +24,7 @@ export function parametersOf(action: string, all: Part): Map<string, Part> {
 /** Text stays text with placeholders, so that an action can tell what was written from what is filled in. */
 export function parameterXml(
   name: string,
-  part: Part,
+  part: RuleNode,
   values: Values,
   marks: Attributes = {},
 ): string {

@@ -15,7 +15,7 @@ import {
 } from 'yaml';
 import { messageOf } from '../../errors.js';
 import type { Problems } from '../problem.js';
-import type { Path } from './part.js';
+import type { Path } from './node.js';
 import type { RuleFormat } from './rule.js';
 
 const MAX_BYTES = 1024 * 1024;
@@ -74,7 +74,7 @@ export function readSource(
   const [error] = [...document.errors, ...document.warnings].sort((a, b) => a.pos[0] - b.pos[0]);
   if (error) {
     const line = lineAt(error.pos[0]);
-    return refuse(line, slipIn(lines[line - 1] ?? '', format) ?? explain(error, format));
+    return refuse(line, pasteMistakeIn(lines[line - 1] ?? '', format) ?? explain(error, format));
   }
   if (document.contents === null) return refuse(1, 'The file is empty. Write a rule in it.');
   visit(document, {
@@ -91,7 +91,7 @@ export function readSource(
 }
 
 /** What comes along when a rule is pasted from a page, or printed by another language. */
-function slipIn(line: string, format: RuleFormat): string | undefined {
+function pasteMistakeIn(line: string, format: RuleFormat): string | undefined {
   const bare = line.replace(/"(\\.|[^"\\])*"/g, '');
   if (bare.trimStart().startsWith('```')) return 'This is a Markdown fence. Remove it.';
   if (bare.includes('\u00a0')) return 'This line has a no-break space. Type an ordinary one.';

@@ -4,7 +4,7 @@ import { checkSignalName } from '../signal-name.js';
 import { checkZone } from '../time/instant.js';
 import { parseSchedule } from '../time/schedule.js';
 import type { Step } from './drawing.js';
-import type { Part } from './part.js';
+import type { RuleNode } from './node.js';
 import { element, type Attributes } from '../xml/write.js';
 import { origin } from './origin.js';
 
@@ -14,7 +14,7 @@ export interface Trigger {
   readonly hasChange: boolean;
   readonly signal?: string;
   /** What comes before the actions. `condition` is Formula, and `at` its place. */
-  steps(condition: string | undefined, at: Part): Step[];
+  steps(condition: string | undefined, at: RuleNode): Step[];
 }
 
 const CHANGES = new Map(Object.entries({ created: 'create', updated: 'update', saved: 'save' }));
@@ -23,7 +23,7 @@ const TRIGGER = `${WORDS.join(', ')}, { signal: "@name" } or { schedule: "0 9 * 
 const SIGNAL = element('signalEventDefinition', { signalRef: 'signal' });
 const DELAY = `$signal.payload.delay ?? '${NO_DELAY}'`;
 
-const gate = (condition: string | undefined, at: Part): Step[] => {
+const gate = (condition: string | undefined, at: RuleNode): Step[] => {
   if (condition === undefined) return [];
   const attributes = { name: 'conditions', ...origin(at.place) };
   const guard = { condition, otherwise: 'end' };
@@ -31,7 +31,7 @@ const gate = (condition: string | undefined, at: Part): Step[] => {
 };
 
 /** With no delay there is no timer, so that rules that trigger one another stay one chain, with its limit. */
-const delay = (part: Part): Step[] => [
+const delay = (part: RuleNode): Step[] => [
   {
     tag: 'exclusiveGateway',
     id: 'delayed',
@@ -48,14 +48,14 @@ const delay = (part: Part): Step[] => [
 ];
 
 /** A start event's faults are those of its condition, if it has one. */
-const start = (at: Part, attributes: Attributes, ...content: string[]): Step => ({
+const start = (at: RuleNode, attributes: Attributes, ...content: string[]): Step => ({
   tag: 'startEvent',
   id: 'trigger',
   attributes: { ...attributes, ...origin(at.place) },
   content,
 });
 
-export function readTrigger(part: Part, name: string, hasEntity: boolean): Trigger {
+export function readTrigger(part: RuleNode, name: string, hasEntity: boolean): Trigger {
   const on = typeof part.value === 'string' ? CHANGES.get(part.value) : undefined;
   if (on !== undefined) return onChange(part, on);
   if (part.keys.includes('signal')) return onSignal(part);
@@ -82,7 +82,7 @@ export function readTrigger(part: Part, name: string, hasEntity: boolean): Trigg
   };
 }
 
-const onChange = (part: Part, on: string): Trigger => ({
+const onChange = (part: RuleNode, on: string): Trigger => ({
   needsEntity: true,
   hasChange: true,
   steps: (condition, at) => [
@@ -94,7 +94,7 @@ const onChange = (part: Part, on: string): Trigger => ({
   ],
 });
 
-function onSignal(part: Part): Trigger {
+function onSignal(part: RuleNode): Trigger {
   part.object(TRIGGER, ['signal']);
   const named = part.at('signal');
   const wanted = 'an object signal without placeholders, such as "@approve"';
@@ -113,7 +113,7 @@ function onSignal(part: Part): Trigger {
   };
 }
 
-function onSchedule(part: Part, hasEntity: boolean): Trigger {
+function onSchedule(part: RuleNode, hasEntity: boolean): Trigger {
   part.object(TRIGGER, ['schedule', 'timeZone']);
   const [cycle, zone] = [part.at('schedule'), part.at('timeZone')];
   const text = cycle.text('cron, such as "0 9 * * *", or a cycle, such as "R/PT1H"');

@@ -4,7 +4,7 @@ import { attributesOf, hasTrait, parseTemplate } from '../expression.js';
 import type { Expression, Placeholder, Template } from '../expression.js';
 import { FormulaError } from '../formula/error.js';
 import { parseFormula } from '../formula/parser.js';
-import { isMapping, type Part } from './part.js';
+import { isMapping, type RuleNode } from './node.js';
 
 /** What a rule's attribute names are checked against. */
 export interface Subject {
@@ -19,15 +19,16 @@ export const NEEDS_ENTITY = 'This needs a record. Give the rule an "entity".';
 export const quote = (text: string): string =>
   `'${text.replace(/[\\']/g, '\\$&').replaceAll('\r', '\\r').replaceAll('\n', '\\n')}'`;
 
-export const isComputed = (part: Part): boolean => part.keys.includes('$formula');
-export const isWrapped = (part: Part): boolean => isComputed(part) || part.keys.includes('$value');
+export const isComputed = (part: RuleNode): boolean => part.keys.includes('$formula');
+export const isWrapped = (part: RuleNode): boolean =>
+  isComputed(part) || part.keys.includes('$value');
 
 /** Turns the values and the Formula in a rule into Formula. What is refused becomes `null`. */
 export class Values {
   constructor(readonly subject: Subject) {}
 
   /** With `fills`, placeholders in text are filled. */
-  formulaOf(part: Part, fills: boolean): string {
+  formulaOf(part: RuleNode, fills: boolean): string {
     if (!isWrapped(part)) {
       // YAML reads an unquoted {$name} as an object.
       const slip = part.keys.find((key) => key.startsWith('$') && part.at(key).value === null);
@@ -40,18 +41,18 @@ export class Values {
     return isComputed(part) ? this.expression(part.at('$formula')) : verbatim(part.at('$value'));
   }
 
-  template(part: Part, text: string): Template | undefined {
+  template(part: RuleNode, text: string): Template | undefined {
     const template = part.attempt(() => parseTemplate(text));
     if (template) this.checkNames(part, template);
     return template;
   }
 
-  script(part: Part): string {
+  script(part: RuleNode): string {
     return this.parse(part)?.source ?? 'null';
   }
 
   /** Formula that only gives a value, in a form that can stand inside other Formula. */
-  expression(part: Part): string {
+  expression(part: RuleNode): string {
     const parsed = this.parse(part);
     if (!parsed) return 'null';
     const effects = ['writes', 'throws', 'assigns'] as const;
@@ -71,7 +72,7 @@ export class Values {
     }
   }
 
-  checkPath(part: Part, path: string, written = false): boolean {
+  checkPath(part: RuleNode, path: string, written = false): boolean {
     const { hasEntity, known } = this.subject;
     const check = (): true => {
       if (!hasEntity) throw new Fault('missing-target-type', NEEDS_ENTITY);
@@ -81,7 +82,7 @@ export class Values {
     return part.attempt(check) ?? false;
   }
 
-  private parse(part: Part): { source: string; expression: Expression } | undefined {
+  private parse(part: RuleNode): { source: string; expression: Expression } | undefined {
     const source = part.text('Formula, as text');
     const formula = source === undefined ? undefined : part.attempt(() => parseFormula(source));
     if (!formula) return undefined;
@@ -90,14 +91,14 @@ export class Values {
     return { source: formula.source, expression };
   }
 
-  private checkNames(part: Part, expression: Expression): void {
+  private checkNames(part: RuleNode, expression: Expression): void {
     for (const { path, written } of attributesOf(expression)) this.checkPath(part, path, written);
   }
 }
 
-const verbatim = (part: Part): string => structure(part, verbatim);
+const verbatim = (part: RuleNode): string => structure(part, verbatim);
 
-function structure(part: Part, inner: (part: Part) => string): string {
+function structure(part: RuleNode, inner: (part: RuleNode) => string): string {
   const { value } = part;
   if (typeof value === 'string') return quote(value);
   if (Array.isArray(value)) return `list(${part.items.map(inner).join(', ')})`;

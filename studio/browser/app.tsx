@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useErrorBoundary, useRef } from 'preact/hooks';
 import { isRefusal, keepToken } from './client/api.js';
-import { stayLive } from './client/live.js';
+import { subscribeToChanges } from './client/live.js';
 import { href, useLocation, type Search } from './client/location.js';
 import { useQuery } from './client/query.js';
 import { SessionContext, useSession } from './client/session.js';
@@ -20,7 +20,7 @@ import { RulePage } from './pages/rule.js';
 import { RulesPage } from './pages/rules.js';
 import { SignalPage } from './pages/signal.js';
 import { SignalsPage } from './pages/signals.js';
-import { Toast } from './ui/act.js';
+import { Toast } from './ui/request-button.js';
 import { Input } from './ui/controls.js';
 import { Form } from './ui/form.js';
 import { Empty, Failure, Loaded, Page } from './ui/page.js';
@@ -95,7 +95,7 @@ function Shell(): JSX.Element {
   const [section = names[0]?.toLowerCase(), ...rest] = path;
   const main = useRef<HTMLElement>(null);
   const place = [...path, search.new].join('/');
-  useEffect(stayLive, []);
+  useEffect(subscribeToChanges, []);
   // The keyboard goes on in the new page, not in the menu.
   useEffect(() => {
     main.current?.scrollTo(0, 0);

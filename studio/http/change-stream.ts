@@ -5,7 +5,7 @@ import type { Context } from '../../api/context.js';
 import { readActivityMark } from '../../engine/store/backlog.js';
 
 const POLL_MS = 400;
-/** A listener then comes back, and so has to be let in anew. */
+/** A stream is closed after this long. The client reconnects, and so is authenticated again. */
 const LIFETIME_MS = 60_000;
 
 /** A server that is closing waits for its connections, and these would never end by themselves. */
@@ -34,7 +34,7 @@ export class ChangeStream {
     if (!this.isWatching) void this.watch();
   }
 
-  /** For changes that leave no mark in the log or in history, such as a claim. */
+  /** Notifies all listeners. Call it for changes that polling misses, such as claiming a task. */
   announce(): void {
     for (const response of this.listeners.keys()) response.write('data: change\n\n');
   }

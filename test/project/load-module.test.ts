@@ -11,7 +11,7 @@ type Files = Record<string, string>;
 const command = `
   import * as typeorm from 'typeorm';
   import * as signalbox from 'signalbox';
-  import { loadModule } from './cli/load-module.js';
+  import { loadModule } from './project/load-module.js';
   const result = await loadModule(process.argv[2]).then(
     (loaded) => (typeof loaded === 'function' ? loaded({ typeorm, signalbox }) : loaded),
     ({ code, message }) => ({ code, message }),

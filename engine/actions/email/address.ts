@@ -1,7 +1,7 @@
 import { Fault } from '../../../errors.js';
 import { isList, toText } from '../../../flowcharts/formula/value.js';
 import type { Parameter } from '../../interpreter/ports.js';
-import { lone } from '../template.js';
+import { soleValue } from '../template.js';
 
 export interface Mailbox {
   readonly name: string;
@@ -15,15 +15,17 @@ const ADDRESS = new RegExp(`^(?!.*=\\?)${ATOM}(\\.${ATOM})*@${LABEL}(\\.${LABEL}
 const MAX_ADDRESS = 254;
 const MAX_MAILBOXES = 100;
 
-/** Text for a header, in which a line break would begin another. */
+/** Makes text safe for a header, where a line break would start a new header. */
 export const oneLine = (text: string): string =>
   text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
 
 const textOf = (parts: Parameter): string =>
   parts.map((part) => (typeof part === 'string' ? part : toText(part.value))).join('');
 
-/** Cuts at written separators outside written quotes, which go. A filled-in value is never cut. */
-function cut(parts: Parameter, separators: string, keepQuotes: boolean): Parameter[] {
+/**
+ * Splits at separators in the literal text, except inside quotes. A filled-in value is never split.
+ */
+function splitAt(parts: Parameter, separators: string, keepQuotes: boolean): Parameter[] {
   const groups: Parameter[number][][] = [[]];
   let isQuoted = false;
   for (const part of parts) {
@@ -37,8 +39,8 @@ function cut(parts: Parameter, separators: string, keepQuotes: boolean): Paramet
   return groups;
 }
 
-function split(parts: Parameter): Mailbox | undefined {
-  const [first = '', inner, after, ...more] = cut(parts, '<>', false).map(textOf);
+function splitMailbox(parts: Parameter): Mailbox | undefined {
+  const [first = '', inner, after, ...more] = splitAt(parts, '<>', false).map(textOf);
   if (inner === undefined) return { name: '', address: first.trim() };
   if (after?.trim() !== '' || more.length > 0) return undefined;
   return { name: oneLine(first), address: inner.trim() };
@@ -46,7 +48,7 @@ function split(parts: Parameter): Mailbox | undefined {
 
 /** `address` or `Name <address>`. */
 export function parseMailbox(parts: Parameter): Mailbox | undefined {
-  const mailbox = split(parts);
+  const mailbox = splitMailbox(parts);
   const isValid = mailbox && mailbox.address.length <= MAX_ADDRESS && ADDRESS.test(mailbox.address);
   return isValid ? mailbox : undefined;
 }
@@ -54,14 +56,19 @@ export function parseMailbox(parts: Parameter): Mailbox | undefined {
 export const invalidAddress = (parameter: string, problem: string): Fault =>
   new Fault('invalid-address', `The parameter "${parameter}" ${problem}`);
 
-/** Only written commas and lists make several addresses. Entries without an address are left out. */
+/**
+ * Several addresses come only from literal separators or a list value. Entries without an address
+ * are left out.
+ */
 export function mailboxesOf(parameter: string, parts: Parameter): Mailbox[] {
-  const entries = cut(parts, ',;', true)
+  const entries = splitAt(parts, ',;', true)
     .flatMap((entry): Parameter[] => {
-      const filled = lone(entry.filter((part) => typeof part !== 'string' || part.trim() !== ''));
+      const filled = soleValue(
+        entry.filter((part) => typeof part !== 'string' || part.trim() !== ''),
+      );
       return filled && isList(filled.value) ? filled.value.map((value) => [{ value }]) : [entry];
     })
-    .filter((entry) => split(entry)?.address !== '');
+    .filter((entry) => splitMailbox(entry)?.address !== '');
   if (entries.length > MAX_MAILBOXES) {
     const problem = `has more than ${MAX_MAILBOXES} addresses. Use a multi-instance task.`;
     throw invalidAddress(parameter, problem);

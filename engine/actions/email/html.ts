@@ -1,6 +1,6 @@
 import { toText } from '../../../flowcharts/formula/value.js';
 import type { Parameter } from '../../interpreter/ports.js';
-import { escapeMarkup, invalid, percentEncode } from '../template.js';
+import { escapeMarkup, invalidParameter, percentEncode } from '../template.js';
 
 const URL_ATTRIBUTE =
   /^(href|src|srcset|action|formaction|background|poster|cite|data|xlink:href)$/;
@@ -9,8 +9,11 @@ const SAFE_URL = /^(https?:\/\/|mailto:|tel:|$)/i;
 /** A colour, a size or a word. */
 const SAFE_IN_CODE = /^[\w#.% -]*$/;
 
-/** Follows HTML as it is written, far enough to tell where the next value stands. */
-class Place {
+/**
+ * Scans a template's literal HTML to tell whether the next value is in text, a tag, an attribute or
+ * code.
+ */
+class HtmlScanner {
   state: 'text' | 'tag' | 'value' | 'code' = 'text';
   attribute = '';
   /** The attribute's value so far. */
@@ -18,7 +21,7 @@ class Place {
   private element = '';
   private quote = '';
 
-  pass(html: string): void {
+  scan(html: string): void {
     let rest = html;
     while (rest !== '') rest = rest.slice(this.step(rest) ?? rest.length);
   }
@@ -49,38 +52,41 @@ class Place {
   }
 }
 
-function escapeAt({ state, attribute, value }: Place, text: string): string {
+function escapeAt({ state, attribute, value }: HtmlScanner, text: string): string {
   if (state === 'text') return escapeMarkup(text).replace(/\r\n?|\n/g, '<br>');
   if (state === 'tag')
-    throw invalid(
+    throw invalidParameter(
       'html',
       'has a placeholder or a link inside a tag. Put it in a quoted attribute.',
     );
   if (state === 'code' || CODE_ATTRIBUTE.test(attribute)) {
     if (SAFE_IN_CODE.test(text)) return text;
-    throw invalid('html', 'fills a style or a script with more than a colour, a size or a word.');
+    throw invalidParameter(
+      'html',
+      'fills a style or a script with more than a colour, a size or a word.',
+    );
   }
   if (!URL_ATTRIBUTE.test(attribute)) return escapeMarkup(text);
   if (value.trim() !== '') {
     const encoded = percentEncode(text);
     return escapeMarkup(/^\s*mailto:$/i.test(value) ? encoded.replace('%40', '@') : encoded);
   }
-  // Records are filled in by strangers, and one bad website is no reason to hold back an email.
+  // Record values are untrusted. An unsafe URL becomes "#", so that the email is still sent.
   return SAFE_URL.test(text.trim()) ? escapeMarkup(text.trim()) : '#';
 }
 
 /** The HTML with each value escaped for where it stands. */
 export function fillHtml(parts: Parameter): string {
-  const place = new Place();
+  const scanner = new HtmlScanner();
   let [html, written] = ['', ''];
   for (const part of parts) {
     if (typeof part === 'string') {
       written += part;
       continue;
     }
-    place.pass(written);
-    const escaped = escapeAt(place, toText(part.value));
-    place.value += escaped;
+    scanner.scan(written);
+    const escaped = escapeAt(scanner, toText(part.value));
+    scanner.value += escaped;
     html += written + escaped;
     written = '';
   }

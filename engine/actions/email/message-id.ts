@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { domainToASCII } from 'node:url';
 
-/** The same at every attempt, without giving the process's id away. */
+/** A digest that is the same at every attempt and does not reveal the process's id. */
 export const digestOf = (purpose: string, idempotencyKey: string): string =>
   createHash('sha256').update(`${purpose} ${idempotencyKey}`).digest('hex').slice(0, 32);
 

@@ -1,6 +1,6 @@
 import { toText } from '../../../flowcharts/formula/value.js';
 import type { BuiltinCall } from '../builtin/builtin.js';
-import { join } from '../template.js';
+import { render } from '../template.js';
 import { invalidAddress, mailboxesOf, oneLine, type Mailbox } from './address.js';
 import { fillHtml } from './html.js';
 import { EmailLinks } from './links/fill.js';
@@ -29,7 +29,7 @@ export async function buildMessage(call: BuiltinCall, sender: Mailbox): Promise<
   const links = new EmailLinks(call);
   const [text, html] = [parameters.parts('text'), parameters.parts('html')];
   const bodies = {
-    text: text && join(await links.fill('text', text), toText),
+    text: text && render(await links.fill('text', text), toText),
     html: html && fillHtml(await links.fill('html', html)),
   };
   return {

@@ -15,16 +15,18 @@ export interface IncomingEmail {
   readonly headers?: ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
 }
 
-const words = z.string().nullish();
+const optionalText = z.string().nullish();
 
 export const incomingEmail = z.object({
-  messageId: words,
-  inReplyTo: words,
+  messageId: optionalText,
+  inReplyTo: optionalText,
   references: z.union([z.string(), z.array(z.string())]).nullish(),
-  from: z.union([z.string(), z.object({ value: z.array(z.object({ address: words })) })]).nullish(),
-  subject: words,
-  text: words,
-  html: z.union([words, z.literal(false)]).optional(),
+  from: z
+    .union([z.string(), z.object({ value: z.array(z.object({ address: optionalText })) })])
+    .nullish(),
+  subject: optionalText,
+  text: optionalText,
+  html: z.union([optionalText, z.literal(false)]).optional(),
   headers: z.union([z.map(z.string(), z.unknown()), z.record(z.string(), z.unknown())]).optional(),
 });
 
@@ -57,8 +59,11 @@ export function isAutomatic({ headers = {} }: Incoming): boolean {
 const MAX_BODY = 200_000;
 const MAX_HEADER = 1000;
 
-/** Anyone can write it, so whatever it holds must be storable. */
-const kept = (text: string | false | null | undefined, most: number): string | null =>
+/**
+ * Incoming email is untrusted, so its text is truncated and cleared of what PostgreSQL cannot
+ * store.
+ */
+const storableText = (text: string | false | null | undefined, most: number): string | null =>
   typeof text === 'string' ? text.slice(0, most).toWellFormed().replaceAll('\0', '\uFFFD') : null;
 
 /** What a process finds in `$reply`. */
@@ -67,15 +72,15 @@ export function replyOf(email: Incoming): Record<string, string | null> {
   const sender =
     typeof from === 'string' ? (/<([^<>]*)>\s*$/.exec(from)?.[1] ?? from) : from?.value[0]?.address;
   return {
-    messageId: kept(email.messageId, MAX_HEADER),
-    from: kept(sender?.trim(), MAX_HEADER),
-    subject: kept(email.subject, MAX_HEADER),
-    text: kept(email.text, MAX_BODY),
-    html: kept(email.html, MAX_BODY),
+    messageId: storableText(email.messageId, MAX_HEADER),
+    from: storableText(sender?.trim(), MAX_HEADER),
+    subject: storableText(email.subject, MAX_HEADER),
+    text: storableText(email.text, MAX_BODY),
+    html: storableText(email.html, MAX_BODY),
   };
 }
 
-/** The same whenever this email is handed in. */
+/** A key for deduplication: the same email gives the same key each time it is received. */
 export const identityOf = (email: Incoming): string =>
   createHash('sha256')
     .update(email.messageId?.replace(/[\s<>]/g, '') || JSON.stringify(replyOf(email)))

@@ -32,7 +32,7 @@ export async function sendEmail(call: BuiltinCall): Promise<SentEmail> {
   try {
     return await deliver(settings, message, signal);
   } catch (error) {
-    // Every failure leaves here, as a new error with no cause that could hold the password.
+    // Every failure is rethrown as a new error without a `cause`, which could contain the password.
     throw faultOf(error, settings, signal.aborted);
   } finally {
     clearTimeout(timer);
@@ -57,7 +57,8 @@ async function deliver(
     disableUrlAccess: true,
   });
   const sent = await transport.sendMail({ ...message, signal }).finally(() => transport.close());
-  // At least once holds for each recipient. The others get a copy with the same Message-ID.
+  // If one recipient is deferred, the whole email is retried. The others then get a duplicate with
+  // the same Message-ID.
   const deferred = sent.rejectedErrors?.find((error) => !isPermanent(error));
   if (deferred) throw deferred;
   return { messageId: message.messageId, accepted: sent.accepted, rejected: sent.rejected };
@@ -88,7 +89,8 @@ function faultOf(error: unknown, settings: EmailSettings, isLate: boolean): Atte
     const message = `${server} did not take the email. Check it, then retry. The reason: ${said}`;
     return new AttemptFault('email-failed', message, 0);
   }
-  // What is wrong for every email must not pass for one person's bad address. 530 asks for a login or TLS.
+  // A failure that affects every email must not be reported as one bad address. 530 asks for a
+  // login or TLS.
   const isOwn = code === 'EMESSAGE' || ['RCPT TO', 'DATA'].includes(command);
   if (isOwn && responseCode !== 530) {
     const message = `${server} refused the email for good. Catch the error code "email-refused". The reason: ${said}`;

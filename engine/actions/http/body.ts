@@ -2,12 +2,12 @@ import { toJson } from '../../../flowcharts/formula/convert.js';
 import { isDictionary, isList, type Value } from '../../../flowcharts/formula/value.js';
 import {
   escapeMarkup,
-  invalid,
-  join,
-  lone,
+  invalidParameter,
+  render,
+  soleValue,
   percentEncode,
   scalarText,
-  type Piece,
+  type TemplatePart,
 } from '../template.js';
 
 export const isJsonType = (type: string): boolean => /^[^;]*[/+]json\s*(;|$)/i.test(type);
@@ -15,25 +15,30 @@ const isXmlType = (type: string): boolean => /^[^;]*[/+](xml|html)\s*(;|$)/i.tes
 const isFormType = (type: string): boolean => /^application\/x-www-form-urlencoded/i.test(type);
 
 const isCompound = (value: Value): boolean => isList(value) || isDictionary(value);
-/** As in any other template, a null is a gap. */
+/** As in any other template, null becomes empty text. */
 const textOf = (value: Value): string => scalarText('body', value ?? '');
 
-/** A filled-in text has no say in this, whatever it starts with. */
-export function defaultType(pieces: readonly Piece[]): string {
+/**
+ * Guesses the content type from the literal text, or from a list or object. A filled-in string
+ * never makes it JSON.
+ */
+export function defaultType(pieces: readonly TemplatePart[]): string {
   const [first] = pieces;
   const isJson =
-    typeof first === 'string' ? /^\s*[{[]/.test(first) : isCompound(lone(pieces)?.value ?? null);
+    typeof first === 'string'
+      ? /^\s*[{[]/.test(first)
+      : isCompound(soleValue(pieces)?.value ?? null);
   return isJson ? 'application/json' : 'text/plain; charset=utf-8';
 }
 
-export function buildBody(pieces: readonly Piece[], type: string): string {
-  const only = lone(pieces)?.value ?? null;
+export function buildBody(pieces: readonly TemplatePart[], type: string): string {
+  const only = soleValue(pieces)?.value ?? null;
   if (isFormType(type)) {
-    if (!isDictionary(only)) return join(pieces, (value) => percentEncode(textOf(value)));
+    if (!isDictionary(only)) return render(pieces, (value) => percentEncode(textOf(value)));
     return [...only].flatMap(([name, value]) => formPairs(name, value)).join('&');
   }
   if (isJsonType(type) || isCompound(only)) return json(pieces);
-  return join(pieces, isXmlType(type) ? xmlText : textOf);
+  return render(pieces, isXmlType(type) ? xmlText : textOf);
 }
 
 const formPairs = (name: string, value: Value): string[] =>
@@ -43,39 +48,43 @@ const formPairs = (name: string, value: Value): string[] =>
 
 const xmlText = (value: Value): string => escapeMarkup(textOf(value));
 
-type Place = 'outside' | 'string' | 'escape';
+type JsonState = 'outside' | 'string' | 'escape';
 
-function placeAfter(written: string, from: Place): Place {
-  let place = from;
+function stateAfter(written: string, from: JsonState): JsonState {
+  let state = from;
   for (const character of written) {
-    if (place === 'escape') place = 'string';
-    else if (character === '"') place = place === 'string' ? 'outside' : 'string';
-    else if (character === '\\' && place === 'string') place = 'escape';
+    if (state === 'escape') state = 'string';
+    else if (character === '"') state = state === 'string' ? 'outside' : 'string';
+    else if (character === '\\' && state === 'string') state = 'escape';
   }
-  return place;
+  return state;
 }
 
-function json(pieces: readonly Piece[]): string {
-  let place: Place = 'outside';
+function json(pieces: readonly TemplatePart[]): string {
+  let state: JsonState = 'outside';
   let text = '';
   for (const piece of pieces) {
     if (typeof piece === 'string') {
-      place = placeAfter(piece, place);
+      state = stateAfter(piece, state);
       text += piece;
-    } else if (place === 'outside') {
+    } else if (state === 'outside') {
       text += toJson(piece.value);
-    } else if (place === 'string') {
+    } else if (state === 'string') {
       const inner = isCompound(piece.value) ? toJson(piece.value) : textOf(piece.value);
       text += JSON.stringify(inner).slice(1, -1);
     } else {
-      throw invalid('body', 'has a backslash before a placeholder. Double it, or remove it.');
+      throw invalidParameter(
+        'body',
+        'has a backslash before a placeholder. Double it, or remove it.',
+      );
     }
   }
   try {
     JSON.parse(text);
   } catch {
-    // The parser's message quotes a cut of the text, in which part of a secret would go unrecognised.
-    throw invalid(
+    // The parser's message is left out: it quotes an excerpt, and redaction would miss a partial
+    // secret in it.
+    throw invalidParameter(
       'body',
       'is not valid JSON once it is filled in. Check its quotes and commas, or set another "contentType".',
     );

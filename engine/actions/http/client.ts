@@ -29,9 +29,10 @@ const checkedLookup =
 /** A client of our own, since the application's global dispatcher would skip the address check. */
 export function openClient(url: URL, allow: readonly string[], signal: AbortSignal): Client {
   const host = url.hostname.replace(/^\[|\]$/g, '');
-  // Node makes no look-up for an address.
+  // Node skips the DNS look-up for an IP address, so that case is checked here.
   if (isIP(host) !== 0 && !mayConnect(host, host, allow)) throw refusal(host);
-  // The signal is the one deadline, from the look-up to the last byte.
+  // The abort signal is the only timeout. It covers everything from the DNS look-up to the last
+  // byte.
   return new Client(url.origin, {
     connect: { lookup: checkedLookup(allow), signal, timeout: 0 },
     headersTimeout: 0,

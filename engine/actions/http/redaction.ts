@@ -6,11 +6,11 @@ import {
   type Value,
 } from '../../../flowcharts/formula/value.js';
 import type { Secrets } from '../template.js';
-import { Spelling } from './spelling.js';
+import { EscapedTextMatcher } from './escaped-text.js';
 
 const MASK = '[secret]';
-/** A shorter derived form would match innocent text. */
-const LEAST_DERIVED = 8;
+/** A shorter encoding of a secret would also match unrelated text. */
+const MIN_DERIVED_LENGTH = 8;
 
 /** Inside longer Base64, a secret can start at three offsets, and its edges mix with their neighbours. */
 function base64Forms(bytes: Buffer, encoding: 'base64' | 'base64url'): string[] {
@@ -32,24 +32,30 @@ function textsOf(secret: string): string[] {
     bytes.toString('hex'),
     ...base64Forms(bytes, 'base64'),
     ...base64Forms(bytes, 'base64url'),
-  ].filter((form) => form.length >= LEAST_DERIVED);
+  ].filter((form) => form.length >= MIN_DERIVED_LENGTH);
   return [secret.trim(), ...derived];
 }
 
-/** Takes secrets out of whatever is kept. It knows them all: a server can echo an earlier request. */
+/**
+ * Masks secrets in results and errors. It looks for every configured secret, since a server can
+ * echo an earlier request.
+ */
 export class Redaction {
-  private readonly spellings: readonly Spelling[];
-  private readonly heads: RegExp;
+  private readonly matchers: readonly EscapedTextMatcher[];
+  private readonly prefixes: RegExp;
 
   constructor(secrets: Secrets) {
     const texts = Object.values(secrets)
       .filter((secret) => secret.trim() !== '')
       .flatMap(textsOf);
-    this.spellings = Array.from(new Set(texts), (text) => new Spelling(text));
-    this.heads = new RegExp(this.spellings.map(({ head }) => head).join('|'), 'g');
+    this.matchers = Array.from(new Set(texts), (text) => new EscapedTextMatcher(text));
+    this.prefixes = new RegExp(
+      this.matchers.map(({ prefixPattern }) => prefixPattern).join('|'),
+      'g',
+    );
   }
 
-  finds(text: string): boolean {
+  containsSecret(text: string): boolean {
     return this.next(text, 0) !== undefined;
   }
 
@@ -64,23 +70,23 @@ export class Redaction {
   }
 
   value(value: Value): Value {
-    if (this.spellings.length === 0) return value;
+    if (this.matchers.length === 0) return value;
     if (typeof value === 'string') return this.text(value);
-    if (isNumeric(value)) return this.finds(toText(value)) ? MASK : value;
+    if (isNumeric(value)) return this.containsSecret(toText(value)) ? MASK : value;
     if (isList(value)) return value.map((item) => this.value(item));
     if (!isDictionary(value)) return value;
     return new Map(Array.from(value, ([key, item]) => [this.text(key), this.value(item)]));
   }
 
   private next(text: string, from: number): { start: number; end: number } | undefined {
-    if (this.spellings.length === 0) return undefined;
-    this.heads.lastIndex = from;
-    for (let head = this.heads.exec(text); head; head = this.heads.exec(text)) {
+    if (this.matchers.length === 0) return undefined;
+    this.prefixes.lastIndex = from;
+    for (let head = this.prefixes.exec(text); head; head = this.prefixes.exec(text)) {
       const start = head.index;
       // The longest wins, or a secret that starts with another would leave its end behind.
-      const end = Math.max(...this.spellings.map((spelling) => spelling.endIn(text, start)));
+      const end = Math.max(...this.matchers.map((matcher) => matcher.matchEnd(text, start)));
       if (end > start) return { start, end };
-      this.heads.lastIndex = start + 1;
+      this.prefixes.lastIndex = start + 1;
     }
     return undefined;
   }

@@ -5,7 +5,13 @@ import { urlProblem } from './url.js';
 
 export const REDIRECTS = [301, 302, 303, 307, 308];
 /** Any other header may be a credential, whether or not it came from a secret. */
-const HARMLESS = ['accept', 'accept-encoding', 'content-type', 'idempotency-key', 'user-agent'];
+const CROSS_ORIGIN_HEADERS = [
+  'accept',
+  'accept-encoding',
+  'content-type',
+  'idempotency-key',
+  'user-agent',
+];
 
 export const badRedirect = ({ url }: HttpRequest, problem: string): Fault =>
   new Fault(
@@ -29,13 +35,15 @@ export function redirected(
   const becomesGet =
     status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST';
   const body = becomesGet ? undefined : request.body;
-  const leaves = url.origin !== request.url.origin;
+  const isCrossOrigin = url.origin !== request.url.origin;
   const headers = [...request.headers].filter(
-    ([name]) => !(becomesGet && name === 'content-type') && (!leaves || HARMLESS.includes(name)),
+    ([name]) =>
+      !(becomesGet && name === 'content-type') &&
+      (!isCrossOrigin || CROSS_ORIGIN_HEADERS.includes(name)),
   );
   // A server that moves a request often copies its query, and any secret in it, to the new address.
   const sent = [location, url.href, body ?? '', ...headers.map(([, value]) => value)];
-  if (leaves && request.hasSecrets && sent.some((text) => redaction.finds(text))) {
+  if (isCrossOrigin && request.hasSecrets && sent.some((text) => redaction.containsSecret(text))) {
     throw badRedirect(request, 'would take a secret to another origin');
   }
   const method = becomesGet ? 'GET' : request.method;

@@ -1,13 +1,13 @@
 import { Fault } from '../../../errors.js';
 import type { Parameters } from '../parameters.js';
 import {
-  invalid,
+  invalidParameter,
   isSecret,
-  join,
-  lone,
+  render,
+  soleValue,
   scalarText,
   withSecrets,
-  type Piece,
+  type TemplatePart,
   type Secrets,
 } from '../template.js';
 import { buildBody, defaultType } from './body.js';
@@ -26,7 +26,7 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 const MAX_BODY_BYTES = 4_000_000;
 const MAX_HEAD_BYTES = 64_000;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
-/** These say where a request goes and where it ends. */
+/** A flowchart may not set these headers, which control routing and message framing. */
 const RESERVED = /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
 const CONTROL = /[^\t -~\u0080-\uffff]/;
 
@@ -36,13 +36,13 @@ export function buildRequest(
   secrets: Secrets,
   idempotencyKey: string,
 ): HttpRequest {
-  const used: Piece[][] = [];
-  const read = (name: string): Piece[] => {
+  const used: TemplatePart[][] = [];
+  const read = (name: string): TemplatePart[] => {
     const pieces = withSecrets(parameters.parts(name) ?? [], secrets);
     used.push(pieces);
     return pieces;
   };
-  const group = (name: string): Map<string, Piece[]> =>
+  const group = (name: string): Map<string, TemplatePart[]> =>
     new Map(Array.from(parameters.group(name).keys(), (key) => [key, read(`${name}.${key}`)]));
 
   const urlPieces = read('url');
@@ -66,7 +66,7 @@ export function buildRequest(
   }
 
   const hasSecrets = used.flat().some(isSecret);
-  const whole = lone(urlPieces);
+  const whole = soleValue(urlPieces);
   if (hasSecrets && whole && !whole.secret) {
     throw new Fault(
       'secret-not-allowed',
@@ -83,19 +83,25 @@ function methodOf(parameters: Parameters, body: string | undefined): string {
   const method = parameters.has('method') ? parameters.required('method').toUpperCase() : usual;
   if (!METHODS.includes(method)) throw parameters.wrong('method', `one of ${METHODS.join(', ')}`);
   if (body !== undefined && (method === 'GET' || method === 'HEAD')) {
-    throw invalid('body', `cannot go with ${method}. Remove it, or change the method.`);
+    throw invalidParameter('body', `cannot go with ${method}. Remove it, or change the method.`);
   }
   return method;
 }
 
-function header(parameter: string, written: string, pieces: Piece[]): [string, string] {
+function header(parameter: string, written: string, pieces: TemplatePart[]): [string, string] {
   const name = written.toLowerCase();
   if (!HEADER_NAME.test(name) || RESERVED.test(name)) {
-    throw invalid(parameter, 'is not a header that a flowchart can set. Rename it, or remove it.');
+    throw invalidParameter(
+      parameter,
+      'is not a header that a flowchart can set. Rename it, or remove it.',
+    );
   }
-  const text = join(pieces, (value) => scalarText(parameter, value));
+  const text = render(pieces, (value) => scalarText(parameter, value));
   if (CONTROL.test(text)) {
-    throw invalid(parameter, 'holds a line break or another control character. Remove it.');
+    throw invalidParameter(
+      parameter,
+      'holds a line break or another control character. Remove it.',
+    );
   }
   // A header is written a byte per character, so this sends UTF-8.
   return [name, Buffer.from(text.trim()).toString('latin1')];

@@ -72,7 +72,8 @@ export function resultOf(response: Response, text: string, redaction: Redaction)
   const isJson = isJsonType(headerOf(response, 'content-type'));
   const parsed = isJson ? parseJson(text, new Budget()) : undefined;
   const body = parsed === undefined ? text || null : parsed;
-  // Checked here, where too large a value is final and does not send the request again.
+  // The size is checked here, where exceeding it fails the action without sending the request
+  // again.
   return bounded(
     new Map<string, Value>([
       ['status', response.statusCode],

@@ -30,7 +30,7 @@ export async function sendHttp(call: BuiltinCall): Promise<Value> {
     const signal = AbortSignal.any([call.signal, deadline.signal]);
     return await exchange(request, { settings, redaction, signal }, 0);
   } catch (error) {
-    // Every failure leaves here, as a new error with no cause that could hold a secret.
+    // Every failure is rethrown as a new error without a `cause`, which could contain a secret.
     const isFault = error instanceof Fault;
     const retry = error instanceof AttemptFault ? error.retry : false;
     const message = redaction.text(messageOf(error));

@@ -1,10 +1,20 @@
 import { isList, type Value } from '../../../flowcharts/formula/value.js';
-import { invalid, join, lone, percentEncode, scalarText, type Piece } from '../template.js';
+import {
+  invalidParameter,
+  render,
+  soleValue,
+  percentEncode,
+  scalarText,
+  type TemplatePart,
+} from '../template.js';
 
 /** The scheme, the host, and the character that ends the host. */
 const WRITTEN_ORIGIN = /^\s*https?:\/\/[^/\\?#\s]+[/?#]/i;
-/** Escaping cannot help these: URL parsers read `%2e` as a dot, and servers merge empty segments. */
-const MOVING_SEGMENT = /^(\.|%2e){0,2}$/i;
+/**
+ * Empty, "." and ".." segments change the path even when escaped: URL parsers read `%2e` as a dot,
+ * and servers merge empty segments.
+ */
+const TRAVERSAL_SEGMENT = /^(\.|%2e){0,2}$/i;
 
 /** What keeps a URL from being requested, as the end of a sentence. */
 export function urlProblem(text: string, base?: URL): string | undefined {
@@ -15,14 +25,14 @@ export function urlProblem(text: string, base?: URL): string | undefined {
 }
 
 export function buildUrl(
-  pieces: readonly Piece[],
-  query: ReadonlyMap<string, readonly Piece[]>,
+  pieces: readonly TemplatePart[],
+  query: ReadonlyMap<string, readonly TemplatePart[]>,
 ): URL {
-  const whole = lone(pieces);
+  const whole = soleValue(pieces);
   const text = whole ? scalarText('url', whole.value) : fill(pieces);
   const problem = urlProblem(text);
   if (problem !== undefined) {
-    throw invalid(
+    throw invalidParameter(
       'url',
       `${problem}. Write it as https://host/path, with any credentials in "headers.Authorization".`,
     );
@@ -33,25 +43,25 @@ export function buildUrl(
   return url;
 }
 
-function fill(pieces: readonly Piece[]): string {
+function fill(pieces: readonly TemplatePart[]): string {
   const [first] = pieces;
   if (pieces.length > 1 && !(typeof first === 'string' && WRITTEN_ORIGIN.test(first))) {
-    throw invalid(
+    throw invalidParameter(
       'url',
       'has a placeholder before its path. Write out "https://host/", or make the whole URL one placeholder or expression.',
     );
   }
   const escape = (value: Value): string => percentEncode(scalarText('url', value));
   // An escaped value holds no delimiter, so the two texts have the same segments.
-  const [text, blanked] = [join(pieces, escape), join(pieces, () => '{}')];
+  const [text, blanked] = [render(pieces, escape), render(pieces, () => '{}')];
   const written = segmentsOf(blanked);
-  const moving = segmentsOf(text).find(
-    (segment, index) => MOVING_SEGMENT.test(segment) && segment !== written[index],
+  const traversal = segmentsOf(text).find(
+    (segment, index) => TRAVERSAL_SEGMENT.test(segment) && segment !== written[index],
   );
-  if (moving === undefined) return text;
-  throw invalid(
+  if (traversal === undefined) return text;
+  throw invalidParameter(
     'url',
-    `would get "${moving}" as a segment of its path, which leads to another resource. Check the value that fills it.`,
+    `would get "${traversal}" as a segment of its path, which leads to another resource. Check the value that fills it.`,
   );
 }
 
@@ -62,9 +72,9 @@ const segmentsOf = (url: string): string[] =>
     .replace(/[?#].*|[\t\n\r]/gs, '')
     .split(/[/\\]/);
 
-function queryPairs(name: string, pieces: readonly Piece[]): string[] {
+function queryPairs(name: string, pieces: readonly TemplatePart[]): string[] {
   const text = (value: Value): string => scalarText(`query.${name}`, value);
-  const only = lone(pieces)?.value ?? null;
-  const values = isList(only) ? only.map(text) : [join(pieces, text)];
+  const only = soleValue(pieces)?.value ?? null;
+  const values = isList(only) ? only.map(text) : [render(pieces, text)];
   return values.map((value) => `${percentEncode(name)}=${percentEncode(value)}`);
 }

@@ -40,7 +40,7 @@ export function migrated(tokens: Tokens, to: Version, rename: Renaming): State {
       continue;
     }
     const node = token.node && to.flowchart.elements.get(rename(token.node.id));
-    const reason = token.node && obstacle(token.node, node, rename);
+    const reason = token.node && migrationProblem(token.node, node, rename);
     if (reason) reasons.add(reason);
     // A process that has not begun arms its events when it does.
     else if (tokens.time === 0) moves.set(token.id, { node, memo: token.memo, waits: new Map() });
@@ -73,7 +73,11 @@ function shapeOf(node: FlowNode): string {
   return `${loop ? `${manner} ` : ''}${event}${node.tag}${collects}`;
 }
 
-function obstacle(old: FlowNode, node: FlowNode | undefined, rename: Renaming): string | undefined {
+function migrationProblem(
+  old: FlowNode,
+  node: FlowNode | undefined,
+  rename: Renaming,
+): string | undefined {
   const at = `It is at "${old.id}", which`;
   if (!node) return `${at} the new version lacks. Map it to another element.`;
   if (shapeOf(node) !== shapeOf(old) || node.kind !== old.kind)

@@ -2,12 +2,12 @@ import type { Flowchart, FlowNode } from '../../../flowcharts/model.js';
 import type { Token, Tokens } from '../tokens.js';
 
 /** Finds the element that an operator means in a token's flowchart, if it is there. */
-export type Finder = (token: Token) => FlowNode | undefined;
+export type ElementFinder = (token: Token) => FlowNode | undefined;
 
 const flowchartOf = ({ frame }: Token): Flowchart => frame.version.flowchart;
 
 /** `key/id` is in a called flowchart. So is a bare id, but only one that the process's own lacks. */
-export function finderOf({ root }: Tokens, name: string): Finder {
+export function finderOf({ root }: Tokens, name: string): ElementFinder {
   const own = flowchartOf(root);
   const cut = name.lastIndexOf('/');
   const [key, id] = own.elements.has(name)

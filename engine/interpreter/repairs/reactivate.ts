@@ -3,7 +3,7 @@ import type { Tokens } from '../tokens.js';
 import { rearm, startAtElement } from './start-at.js';
 
 /** A stopped process as it stood. Its timers keep their due times; its waits hear from `now` on. */
-export function unhalted({ halted, ...state }: State, now: Position): State | undefined {
+export function stateBeforeStop({ halted, ...state }: State, now: Position): State | undefined {
   if (!halted || halted.tokens.length === 0) return undefined;
   const fresh = <T extends { cause: Position }>(token: T): T => ({ ...token, cause: now });
   return {

@@ -8,8 +8,11 @@ import { readNamedEntries, type NamedEntry } from '../../store/log.js';
 import { listTaskResolutions, type TaskResolution } from '../../store/tasks.js';
 import { authorOf, eventAt, type EventInfo } from './events.js';
 
-/** Tells what lay at a position. The log has the signals; the rest is read off the step it caused. */
-export class Causes {
+/**
+ * Finds the event at a position. A signal is read from the log; any other event is inferred from
+ * the history of the step that it caused.
+ */
+export class CauseFinder {
   private readonly known = new Map<Position, EventInfo>();
 
   private constructor(
@@ -24,21 +27,21 @@ export class Causes {
     connection: Connection,
     { id, started }: { readonly id: string; readonly started: Position },
     tokens: Tokens,
-  ): Promise<Causes> {
+  ): Promise<CauseFinder> {
     const steps = await readHistory(connection, id);
     const resolved = await listTaskResolutions(connection, id);
     const positions = new Set([started]);
     for (const { after } of tokens.waits.values()) positions.add(after);
     for (const { cause } of tokens.all.values()) positions.add(cause);
     const logged = await readNamedEntries(connection, [...positions]);
-    return new Causes(tokens, started, steps, logged, resolved);
+    return new CauseFinder(tokens, started, steps, logged, resolved);
   }
 
   get start(): EventInfo {
     const first = this.steps.find(({ cause }) => cause !== null);
     if (this.logged.has(this.started) || first?.cause === this.started)
       return this.at(this.started);
-    // A manual start exists before it has a place in the order.
+    // A process that is started by hand is stored before the sequencer gives its start a position.
     const [entry] = first?.entries ?? [];
     const node = entry && this.nodeOf(entry);
     const isFirst = node && !node.parent && node.incoming.length === 0 && !('attachedTo' in node);

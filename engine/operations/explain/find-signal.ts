@@ -22,7 +22,7 @@ export interface FoundSignal {
   readonly silent: boolean;
 }
 
-async function latestHeard(
+async function latestBroadcast(
   ...call: Parameters<typeof findLatestSignal>
 ): Promise<FoundSignal | undefined> {
   const [connection] = call;
@@ -46,7 +46,8 @@ async function latestSilent(
 
 export async function signalAt(connection: Connection, position: Position): Promise<FoundSignal> {
   const found =
-    (await latestHeard(connection, { position })) ?? (await latestSilent(connection, { position }));
+    (await latestBroadcast(connection, { position })) ??
+    (await latestSilent(connection, { position }));
   if (found) return found;
   const { installed, head } = await readLogBounds(connection);
   if (position >= installed && position <= head && !(await hasEntryBefore(connection, position))) {
@@ -69,7 +70,10 @@ export async function latestSignal(
 ): Promise<FoundSignal> {
   const root = target && entities.get(target.type);
   const types = entities.all.filter((one) => one.rootName === root?.rootName).map((e) => e.name);
-  const heard = await latestHeard(connection, { name, target: target && { types, id: target.id } });
+  const heard = await latestBroadcast(connection, {
+    name,
+    target: target && { types, id: target.id },
+  });
   const silent = await latestSilent(connection, {
     objectSignal: name,
     after: heard?.position,

@@ -2,11 +2,11 @@ import { sourceOf } from '../../../flowcharts/expression.js';
 import { isActivity, type FlowNode } from '../../../flowcharts/model.js';
 import { expectsMore } from '../../interpreter/reachability.js';
 import type { Token, Tokens } from '../../interpreter/tokens.js';
-import type { Causes } from './causes.js';
+import type { CauseFinder } from './causes.js';
 import type { ExplainServices } from './events.js';
 import { placeOf, type PlaceInfo } from './waits.js';
 
-/** Tokens that are held where flows meet. Its `cause` is that of the latest. */
+/** The tokens that wait at a join. Its `cause` is that of the token that arrived last. */
 export interface JoinInfo extends PlaceInfo {
   /** `quantity` is an activity with a `startQuantity`, and `reset` a complex gateway that has fired. */
   readonly kind: 'parallel' | 'inclusive' | 'complex' | 'reset' | 'quantity';
@@ -25,7 +25,11 @@ function kindOf(node: FlowNode, held: readonly Token[]): JoinInfo['kind'] {
   return isActivity(node) ? 'quantity' : 'parallel';
 }
 
-export function describeJoins(engine: ExplainServices, tokens: Tokens, causes: Causes): JoinInfo[] {
+export function describeJoins(
+  engine: ExplainServices,
+  tokens: Tokens,
+  causes: CauseFinder,
+): JoinInfo[] {
   return [...tokens.all.values()].flatMap((scope) => {
     const byNode = new Map<FlowNode, Token[]>();
     for (const token of scope.children) {

@@ -4,7 +4,7 @@ import { listOpenIncidents, type IncidentInfo } from '../../store/incidents.js';
 import { findProcessInContext } from '../../store/processes.js';
 import { targetRef } from '../../targets.js';
 import { unknownProcess, type ProcessInfo } from '../processes.js';
-import { Causes } from './causes.js';
+import { CauseFinder } from './causes.js';
 import type { EventInfo, ExplainServices } from './events.js';
 import { describeJoins, type JoinInfo } from './joins.js';
 import { describeWaits, type WaitInfo } from './waits.js';
@@ -32,7 +32,7 @@ export async function explainProcess(
   if (!row) throw unknownProcess(given);
   const { id, flowchart, status, reason } = row;
   const tokens = await Tokens.restore(row.state, engine.versions.on(connection));
-  const causes = await Causes.load(connection, row, tokens);
+  const causes = await CauseFinder.load(connection, row, tokens);
   const [incident = null] = await listOpenIncidents(connection, { processes: [id] });
   return {
     id,

@@ -6,7 +6,13 @@ import { targetOfSubject, targetRef, type TargetRef } from '../../targets.js';
 import { authorOf, eventAt, type EventInfo, type ExplainServices } from './events.js';
 import { latestSignal, signalAt } from './find-signal.js';
 import { latestUnsequenced } from './unsequenced.js';
-import { judge, neverStarts, verdictOf, type Judgement, type Verdict } from './verdict.js';
+import {
+  explainStart,
+  neverStarts,
+  verdictOf,
+  type PartialVerdict,
+  type Verdict,
+} from './verdict.js';
 
 export interface SignalExplanation {
   readonly name: string;
@@ -16,7 +22,7 @@ export interface SignalExplanation {
   readonly flowcharts: readonly Verdict[];
 }
 
-const UNSEQUENCED: Judgement = {
+const UNSEQUENCED: PartialVerdict = {
   outcome: 'backlog',
   message: 'No worker has put the signal in order yet. Check that one is running.',
 };
@@ -35,12 +41,12 @@ export async function explainSignal(
     (await latestUnsequenced(engine, connection, which.name, which.target));
   if (waiting) {
     const { signal, names, at, silent } = waiting;
-    const judgement = neverStarts(signal.name, silent) ?? UNSEQUENCED;
+    const verdict = neverStarts(signal.name, silent) ?? UNSEQUENCED;
     return {
       name: signal.name,
       target: targetRef(engine.entities, signal.subject && targetOfSubject(signal.subject)),
       event: eventAt('signal', 0, { position: null, at, names, ...authorOf(waiting) }),
-      flowcharts: flowcharts.map(({ key }) => verdictOf(key, judgement)),
+      flowcharts: flowcharts.map(({ key }) => verdictOf(key, verdict)),
     };
   }
 
@@ -51,10 +57,10 @@ export async function explainSignal(
   const { name, target, entry, position, silent } = signal;
   const verdicts: Verdict[] = [];
   for (const { key } of flowcharts) {
-    const judgement =
+    const verdict =
       neverStarts(name, silent) ??
-      (target && (await judge(engine, connection, key, signal, target)));
-    if (judgement) verdicts.push(verdictOf(key, judgement));
+      (target && (await explainStart(engine, connection, key, signal, target)));
+    if (verdict) verdicts.push(verdictOf(key, verdict));
   }
   const event = eventAt('signal', position, {
     at: entry.at,

@@ -7,7 +7,10 @@ import type { StartListener } from '../../store/items.js';
 import { listProcessesAround, type ProcessAtStart } from '../../store/processes.js';
 import type { ExplainServices } from './events.js';
 
-/** What the processes of one flowchart and target tell of the start that came at `position`. */
+/**
+ * Works out what became of the start at `position`, from the stored processes of one flowchart and
+ * target.
+ */
 export class StartEvidence {
   constructor(
     private readonly engine: ExplainServices,
@@ -60,7 +63,10 @@ export class StartEvidence {
     return (await this.isConcurrent(listener)) ? undefined : (await this.active())[0]?.id;
   }
 
-  /** A manual start takes its place at once, and its first step comes at a later position. */
+  /**
+   * A process that is started by hand blocks other starts at once, although its first step has a
+   * later position.
+   */
   async startedByHand(listener: StartListener): Promise<string | undefined> {
     if (await this.isConcurrent(listener)) return undefined;
     const later = await this.select('started-later');
@@ -71,7 +77,10 @@ export class StartEvidence {
     return (await this.engine.versions.get(this.connection, version)).flowchart.concurrent;
   }
 
-  /** A process ends at the position of its last event, but is stopped by the clock. */
+  /**
+   * The processes that were active at the position. One that ended is judged by its last event, and
+   * one that was stopped by the time of the stop.
+   */
   private async active(): Promise<ProcessAtStart[]> {
     const { position } = this;
     const found = await this.select('maybe-active');

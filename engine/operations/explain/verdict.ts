@@ -34,32 +34,35 @@ export interface Verdict {
   readonly condition: ConditionInfo | null;
 }
 
-export type Judgement = Pick<Verdict, 'outcome' | 'message'> & Partial<Verdict>;
+export type PartialVerdict = Pick<Verdict, 'outcome' | 'message'> & Partial<Verdict>;
 
-export const verdictOf = (flowchart: string, judgement: Judgement): Verdict => ({
+export const verdictOf = (flowchart: string, verdict: PartialVerdict): Verdict => ({
   flowchart,
   elementId: null,
   processId: null,
   condition: null,
-  ...judgement,
+  ...verdict,
 });
 
-/** What holds for every flowchart. */
-export function neverStarts(name: string, silent: boolean): Judgement | undefined {
+/** The reason why a signal can start no flowchart at all, if there is one. */
+export function neverStarts(name: string, silent: boolean): PartialVerdict | undefined {
   if (silent) return { outcome: 'silent', message: 'The write was silent, so nothing heard it.' };
   if (name.startsWith('@')) return undefined;
   const message = 'A regular signal only resumes waits. Object signals, with "@", start processes.';
   return { outcome: 'regular-signal', message };
 }
 
-/** Follows the rules of the sequencer, and then those of a target's run. */
-export async function judge(
+/**
+ * Says whether a signal started a flowchart, by repeating the checks of the sequencer and then
+ * those of `TargetRun`.
+ */
+export async function explainStart(
   engine: ExplainServices,
   connection: Connection,
   flowchart: string,
   signal: FoundSignal,
   target: Target,
-): Promise<Judgement> {
+): Promise<PartialVerdict> {
   const { name, entry } = signal;
   const inForce = await findStartsAt(connection, flowchart, signal.position);
   if (!inForce)
@@ -87,23 +90,23 @@ export async function judge(
   }
 
   const evidence = new StartEvidence(engine, connection, flowchart, key, entry.position);
-  const judgements: Judgement[] = [];
+  const verdicts: PartialVerdict[] = [];
   for (const listener of named) {
     const condition = await readCondition(engine, connection, listener, signal, target);
-    const judgement = await follow(evidence, listener, condition);
-    judgements.push({ ...judgement, elementId: listener.element, condition });
+    const verdict = await explainListener(evidence, listener, condition);
+    verdicts.push({ ...verdict, elementId: listener.element, condition });
   }
-  // Of several start events for one signal, the one that came furthest tells the most.
+  // If several start events listen for the signal, report the one that passed the most checks.
   const furthest = ['started', 'joined', 'backlog', 'already-active', 'removed', 'unknown'];
-  const rank = ({ outcome }: Judgement): number => [...furthest, outcome].indexOf(outcome);
-  return judgements.reduce((best, one) => (rank(one) < rank(best) ? one : best));
+  const rank = ({ outcome }: PartialVerdict): number => [...furthest, outcome].indexOf(outcome);
+  return verdicts.reduce((best, one) => (rank(one) < rank(best) ? one : best));
 }
 
-async function follow(
+async function explainListener(
   evidence: StartEvidence,
   listener: StartListener,
   condition: ConditionInfo | null,
-): Promise<Judgement> {
+): Promise<PartialVerdict> {
   const started = await evidence.startedAt(listener);
   if (started)
     return { outcome: 'started', message: `It started process ${started}.`, processId: started };

@@ -10,7 +10,7 @@ import { findCauses } from '../../steps/lookups.js';
 import { listJobsOfProcess } from '../../store/jobs.js';
 import { listTasksOfProcess } from '../../store/tasks.js';
 import { targetRef, type TargetRef } from '../../targets.js';
-import type { Causes } from './causes.js';
+import type { CauseFinder } from './causes.js';
 import { authorOf, eventAt, type EventInfo, type ExplainServices } from './events.js';
 
 /** Where a token stands, which may be in a called flowchart and on another record. */
@@ -44,7 +44,7 @@ export interface WaitInfo extends PlaceInfo {
     /** Null once it has an outcome. While an attempt runs, the end of its lease. */
     readonly nextAttempt: Date | null;
   };
-  /** What has come for it, and the process has yet to take. */
+  /** An event that matches the wait, but that the process has not handled yet. */
   readonly heard?: EventInfo;
 }
 
@@ -81,7 +81,7 @@ export async function describeWaits(
   process: string,
   horizon: Position,
   tokens: Tokens,
-  causes: Causes,
+  causes: CauseFinder,
 ): Promise<WaitInfo[]> {
   const byWait = <T>(rows: readonly (T & { wait: number })[]): Map<number, Omit<T, 'wait'>> =>
     new Map(rows.map(({ wait, ...rest }) => [wait, rest]));

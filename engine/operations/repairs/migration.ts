@@ -23,7 +23,7 @@ export async function migrateProcess(
       'cannot-migrate',
       `The target changes from ${types.join(' to ')}. Start a new process.`,
     );
-  // Its start is on its way, and names an element of the old version.
+  // Its start command is still queued, and names an element of the old version.
   if (process.state.time === 0 && !agenda.held)
     throw new Fault('not-begun', 'The process has not taken its first step. Try again later.');
   const renames = new Map(Object.entries(mapping));
@@ -36,7 +36,7 @@ export async function migrateProcess(
   }));
   process.state = migrated(await Tokens.restore(process.state, session.versions), to, rename);
   process.agenda = { ...agenda, commands };
-  session.moved.push({
+  session.versionMoves.push({
     id: row.id,
     version: to.id,
     exclusive: row.exclusive && !to.flowchart.concurrent,

@@ -1,7 +1,7 @@
 import { Fault } from '../../../errors.js';
 import { Reader } from '../../../orm/reads.js';
 import { missingRecord } from '../../../orm/records/session.js';
-import { restartAt, unhalted } from '../../interpreter/repairs/reactivate.js';
+import { restartAt, stateBeforeStop } from '../../interpreter/repairs/reactivate.js';
 import type { State } from '../../interpreter/state.js';
 import { Tokens } from '../../interpreter/tokens.js';
 import type { Process } from '../../steps/process.js';
@@ -25,20 +25,20 @@ export async function reactivate(
     );
   }
   if (at === undefined) {
-    process.state = await whereItStood(session, process);
+    process.state = await restoreStoppedState(session, process);
   } else {
     const tokens = await Tokens.restore(process.state, session.versions);
     restartAt(tokens, at, session.now);
     process.state = { ...tokens.store(), time: session.now };
   }
   process.status = 'active';
-  if (exclusive) session.taken.add(`${flowchart} ${key}`);
+  if (exclusive) session.reservedTargets.add(`${flowchart} ${key}`);
   session.deliver(process, { kind: 'command', process: id, command: { kind: 'proceed' } });
   return { element: at, detail: 'reactivated' };
 }
 
 async function checkTarget(
-  { engine, connection, taken }: RepairSession,
+  { engine, connection, reservedTargets }: RepairSession,
   { row }: Process,
 ): Promise<void> {
   const { target, key, flowchart, exclusive } = row;
@@ -49,7 +49,10 @@ async function checkTarget(
   ]);
   if (!record || record.isSoftDeleted) throw missingRecord(target);
   if (!exclusive) return;
-  if ((await hasExclusiveProcess(connection, flowchart, key)) || taken.has(`${flowchart} ${key}`)) {
+  if (
+    (await hasExclusiveProcess(connection, flowchart, key)) ||
+    reservedTargets.has(`${flowchart} ${key}`)
+  ) {
     throw new Fault(
       'already-active',
       `Another process of "${flowchart}" is active on ${target.type} ${target.id}. Stop it first.`,
@@ -58,9 +61,12 @@ async function checkTarget(
 }
 
 /** Its tasks open again, and its external actions run again under their old idempotency keys. */
-async function whereItStood({ connection, now }: RepairSession, process: Process): Promise<State> {
+async function restoreStoppedState(
+  { connection, now }: RepairSession,
+  process: Process,
+): Promise<State> {
   const { id } = process.row;
-  const state = unhalted(process.state, now);
+  const state = stateBeforeStop(process.state, now);
   const kept = [
     ...(await listJobsOfProcess(connection, id)),
     ...(await listTasksOfProcess(connection, id)),

@@ -24,7 +24,7 @@ interface RepairSettings {
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-/** The processes that a repair can be meant for. A filter leaves the others out. */
+/** The processes to which a repair applies. A selection by filter leaves the others out. */
 export function scopeOf(repair: Repair): ProcessScope {
   switch (repair.action) {
     case 'reactivate':
@@ -54,7 +54,8 @@ export async function repairProcesses(
   const run = (page: readonly string[], tries = 1): Promise<Refusal[]> =>
     inTransaction((transaction) => repairPage(engine, transaction, page, repair, settings)).catch(
       (error: unknown) => {
-        // A start can take the place that a reactivation has found free.
+        // A new process can start on the target after a reactivation has checked that none is
+        // active.
         if (tries < TRIES && (isConflict(error) || isAlreadyActive(error)))
           return run(page, tries + 1);
         throw error;
@@ -90,7 +91,8 @@ async function repairPage(
       const { detail, element = row.flowchart } = await applyRepair(session, process, repair);
       const entry = { elementId: element, status: 'repaired', detail, by } as const;
       process.history.unshift({ at: timeAt(now), entries: [entry] });
-      // Only a worker can tell that it has caught up, so this never gives up a part of the log.
+      // Only a worker can tell that a process has caught up, so a repair keeps the position from
+      // which it needs the log.
       process.settle(false);
       if (!process.hasEnded && row.needs !== null)
         process.needs = Math.min(process.needs ?? Infinity, row.needs);

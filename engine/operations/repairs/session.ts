@@ -25,11 +25,11 @@ export interface RepairNote {
 /** What the repairs of one transaction share. Nothing is written until all have been worked out. */
 export class RepairSession {
   readonly versions: Versions;
-  readonly moved: VersionMove[] = [];
+  readonly versionMoves: VersionMove[] = [];
   readonly renamedTasks: { process: string; wait: number; element: string }[] = [];
   readonly retried: string[] = [];
-  /** The flowcharts and targets that reactivations have taken. */
-  readonly taken = new Set<string>();
+  /** The pairs of flowchart and target on which this session has reactivated an exclusive process. */
+  readonly reservedTargets = new Set<string>();
   private readonly numbered = new Map<string, Version & { number: number }>();
   private readonly outbox: OutboxWrite[] = [];
   private pending: Delivered[] | undefined;
@@ -58,7 +58,10 @@ export class RepairSession {
     return version;
   }
 
-  /** Whether a command is on its way that an ended process would drop, and a reactivated one obey. */
+  /**
+   * Whether a command for the process is still in the outbox or inbox. An ended process drops it,
+   * but a reactivated one would run it.
+   */
   async hasPendingCommand(id: string): Promise<boolean> {
     this.pending ??= await listPendingItems(this.connection, this.rows);
     return this.pending.some(
@@ -66,7 +69,9 @@ export class RepairSession {
     );
   }
 
-  /** Hands a worker what is left to do, at its place in the order of signals. */
+  /**
+   * Queues an item for the process's inbox. It goes through the outbox, which gives it a position.
+   */
   deliver({ row }: Process, item: Delivered): void {
     this.outbox.push({ item: { kind: 'deliver', key: row.key, item } });
   }
@@ -79,7 +84,7 @@ export class RepairSession {
     ]);
     await this.connection.query(
       together([
-        moveProcesses(this.moved),
+        moveProcesses(this.versionMoves),
         moveTasks(this.renamedTasks),
         closeIncidents(this.retried),
       ]),

@@ -1,22 +1,28 @@
 import { script } from '../formula.js';
 import { idOf } from '../names.js';
-import { action, codeParameter, scriptTask, textParameter, type Part } from '../part.js';
+import {
+  action,
+  codeParameter,
+  scriptTask,
+  textParameter,
+  type BpmnElement,
+} from '../bpmn-element.js';
 import { flowchartKey } from '../references.js';
-import { Lost, REBUILD, type Settings } from '../settings.js';
-import type { Site } from '../site.js';
+import { Untranslatable, REBUILD, type ItemSettings } from '../settings.js';
+import type { ElementContext } from '../context.js';
 import { email } from './email.js';
 import { sendRequest } from './http.js';
 import * as people from './people.js';
 import * as records from './records.js';
 
 /** A script task, or the action that runs a formula. */
-export function formulaSteps(site: Site, settings: Settings): Part[] {
+export function formulaSteps(context: ElementContext, settings: ItemSettings): BpmnElement[] {
   const written = settings.text('formula');
   if (written.trim() === '') return [];
-  const { source, attributes } = script(site, written);
+  const { source, attributes } = script(context, written);
   const assigned = new Set(attributes.flatMap(({ path, written }) => (written ? path : [])));
   if (assigned.size > 0) {
-    site.changed(
+    context.changed(
       `Its formula assigns ${[...assigned].join(', ')}, and Signalbox broadcasts that as an update.`,
       'Check the flowcharts that start on one, which EspoCRM did not start for a script.',
     );
@@ -24,27 +30,27 @@ export function formulaSteps(site: Site, settings: Settings): Part[] {
   return [scriptTask(source)];
 }
 
-const triggerWorkflow: records.Translate = (site, settings) => {
+const triggerWorkflow: records.Translate = (context, settings) => {
   const name = settings.text('workflowName') || settings.text('workflowId');
   settings.ignore('workflowId');
   const isLater = /^(?!immediately$)./.test(settings.object('execution').text('type'));
-  const todo = site.lose(
+  const todo = context.lose(
     `The workflow rule "${name}" is not in the export.`,
     `Write it as a rule with the trigger "rule", and give its name${isLater ? ' and the delay' : ''}.`,
   );
   const parameters = ['rule', ...(isLater ? ['delay'] : [])].map((one) => codeParameter(one, todo));
   return [
-    action('sb:triggerRule', [...people.choiceOf(site, settings.text('target')), ...parameters]),
+    action('sb:triggerRule', [...people.choiceOf(context, settings.text('target')), ...parameters]),
   ];
 };
 
-const startBpmnProcess: records.Translate = (site, settings) => {
-  const key = flowchartKey(site, settings.text('flowchartId'), settings.text('flowchartName'));
+const startBpmnProcess: records.Translate = (context, settings) => {
+  const key = flowchartKey(context, settings.text('flowchartId'), settings.text('flowchartName'));
   const start = settings.text('elementId');
   settings.ignore('startElementIdList');
   return [
     action('sb:startProcess', [
-      ...people.choiceOf(site, settings.text('target')),
+      ...people.choiceOf(context, settings.text('target')),
       textParameter('flowchart', key),
       ...(start ? [textParameter('startEvent', idOf(start))] : []),
     ]),
@@ -67,12 +73,12 @@ const ACTIONS = new Map<string, records.Translate>(
     sendRequest,
     triggerWorkflow,
     startBpmnProcess,
-    sendEmail: (site, settings) => [email(site, settings)],
+    sendEmail: (context, settings) => [email(context, settings)],
     updateProcessEntity() {
       throw people.noProcessRecord();
     },
     runService(_, settings) {
-      throw new Lost(
+      throw new Untranslatable(
         `The service action "${settings.text('methodName')}" is PHP code.`,
         'Define an action of your own, and run it in a service task.',
       );
@@ -81,13 +87,18 @@ const ACTIONS = new Map<string, records.Translate>(
 );
 
 /** The tasks that do what one action did. `task` is EspoCRM's id of the task that has it. */
-export function actionSteps(site: Site, settings: Settings, task: string): Part[] {
-  return site.attempt(
+export function actionSteps(
+  context: ElementContext,
+  settings: ItemSettings,
+  task: string,
+): BpmnElement[] {
+  return context.attempt(
     () => {
       const type = settings.required('type');
       const translate = ACTIONS.get(type);
-      if (!translate) throw new Lost(`The importer does not know the action "${type}".`, REBUILD);
-      const steps = translate(site, settings, `${task}_${settings.text('id')}`);
+      if (!translate)
+        throw new Untranslatable(`The importer does not know the action "${type}".`, REBUILD);
+      const steps = translate(context, settings, `${task}_${settings.text('id')}`);
       settings.ignore('cid', 'entityType');
       settings.finish();
       const name = type.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);

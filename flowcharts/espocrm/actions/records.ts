@@ -7,40 +7,44 @@ import {
   scriptTask,
   textParameter,
   withCopies,
-  type Part,
-} from '../part.js';
+  type BpmnElement,
+} from '../bpmn-element.js';
 import { checkedName, createdRecord } from '../references.js';
-import { Lost, type Settings } from '../settings.js';
-import type { Site } from '../site.js';
+import { Untranslatable, type ItemSettings } from '../settings.js';
+import type { ElementContext } from '../context.js';
 import { valuesOf, type Values } from './values.js';
 
 /** `alias` is the name under which other elements know what the action creates. */
-export type Translate = (site: Site, settings: Settings, alias: string) => Part[];
+export type Translate = (
+  context: ElementContext,
+  settings: ItemSettings,
+  alias: string,
+) => BpmnElement[];
 
 const parametersOf = ({ set }: Values): string[] =>
   Array.from(set, ([name, value]) => codeParameter(`values.${name}`, value));
 
-const linkParameter = (settings: Settings): string =>
+const linkParameter = (settings: ItemSettings): string =>
   textParameter('link', checkedName(settings.required('link')));
 
-export const recordParameter = (site: Site, target: string): string =>
-  codeParameter('record', `$${createdRecord(site, target).variable}`);
+export const recordParameter = (context: ElementContext, target: string): string =>
+  codeParameter('record', `$${createdRecord(context, target).variable}`);
 
 /** The fields and the formula of an action on another record than the target. */
-function valuesElsewhere(site: Site, settings: Settings): Values {
-  const values = valuesOf(site, settings);
-  for (const [name, value] of assignments(site, settings.text('formula')))
+function valuesElsewhere(context: ElementContext, settings: ItemSettings): Values {
+  const values = valuesOf(context, settings);
+  for (const [name, value] of assignments(context, settings.text('formula')))
     values.set.set(name, value);
   return values;
 }
 
-function newValues(site: Site, settings: Settings): Values {
-  const values = valuesElsewhere(site, settings);
+function newValues(context: ElementContext, settings: ItemSettings): Values {
+  const values = valuesElsewhere(context, settings);
   for (const { add, link, ids } of values.links) if (add) values.set.set(`${link}Ids`, ids);
   return values;
 }
 
-const updating = (values: Values, choice: readonly string[]): Part[] => [
+const updating = (values: Values, choice: readonly string[]): BpmnElement[] => [
   ...(values.set.size > 0 ? [action('sb:update', [...choice, ...parametersOf(values)])] : []),
   ...values.links.map(({ add, link, ids }) =>
     action(add ? 'sb:link' : 'sb:unlink', [
@@ -51,12 +55,12 @@ const updating = (values: Values, choice: readonly string[]): Part[] => [
   ),
 ];
 
-export const createEntity: Translate = (site, settings, alias) => {
+export const createEntity: Translate = (context, settings, alias) => {
   const entity = checkedName(settings.text('link') || settings.required('entityType'));
-  const values = newValues(site, settings);
+  const values = newValues(context, settings);
   // The export does not tell a link's kind. A wrong guess is an unknown attribute at deployment.
   for (const link of settings.texts('linkList').map(checkedName)) {
-    if (link === 'parent') values.set.set('parentType', quote(site.around.targetType));
+    if (link === 'parent') values.set.set('parentType', quote(context.around.targetType));
     if (link.endsWith('s')) values.set.set(`${link}Ids`, 'list(id)');
     else values.set.set(`${link}Id`, 'id');
   }
@@ -64,18 +68,18 @@ export const createEntity: Translate = (site, settings, alias) => {
   return [action('sb:createRecord', parameters, createdVariable(alias))];
 };
 
-export const createRelatedEntity: Translate = (site, settings, alias) => {
-  const parameters = [linkParameter(settings), ...parametersOf(newValues(site, settings))];
+export const createRelatedEntity: Translate = (context, settings, alias) => {
+  const parameters = [linkParameter(settings), ...parametersOf(newValues(context, settings))];
   return [action('sb:createRelated', parameters, createdVariable(alias))];
 };
 
-export const updateEntity: Translate = (site, settings) => {
-  const steps = updating(valuesOf(site, settings), []);
+export const updateEntity: Translate = (context, settings) => {
+  const steps = updating(valuesOf(context, settings), []);
   const written = settings.text('formula');
   if (written.trim() === '') return steps;
-  const { source } = script(site, written);
+  const { source } = script(context, written);
   if (steps.length > 0) {
-    site.changed(
+    context.changed(
       'Its fields and its formula are two writes, which broadcast two updates.',
       'For one, assign the fields in the script.',
     );
@@ -83,24 +87,29 @@ export const updateEntity: Translate = (site, settings) => {
   return [...steps, withCopies(scriptTask(source), variablesIn(source))];
 };
 
-export const updateRelatedEntity: Translate = (site, settings) => {
-  const values = valuesElsewhere(site, settings);
+export const updateRelatedEntity: Translate = (context, settings) => {
+  const values = valuesElsewhere(context, settings);
   const advice = 'Update it in a sub-process whose target is that record.';
   const type = settings.text('parentEntityType');
-  if (type) throw new Lost(`It updates the parent only if that is of the entity ${type}.`, advice);
-  if (values.links.length > 0) throw new Lost('It changes a link of related records.', advice);
+  if (type)
+    throw new Untranslatable(
+      `It updates the parent only if that is of the entity ${type}.`,
+      advice,
+    );
+  if (values.links.length > 0)
+    throw new Untranslatable('It changes a link of related records.', advice);
   return updating(values, [linkParameter(settings)]);
 };
 
-export const updateCreatedEntity: Translate = (site, settings) => {
-  const record = recordParameter(site, settings.required('target'));
-  return updating(valuesElsewhere(site, settings), [record]);
+export const updateCreatedEntity: Translate = (context, settings) => {
+  const record = recordParameter(context, settings.required('target'));
+  return updating(valuesElsewhere(context, settings), [record]);
 };
 
 export const linking =
   (name: string): Translate =>
-  (site, settings) => {
+  (context, settings) => {
     const id = settings.required('entityId');
-    site.keepsIds('the other record', [id]);
+    context.keepsIds('the other record', [id]);
     return [action(name, [linkParameter(settings), codeParameter('other', `list(${quote(id)})`)])];
   };

@@ -1,6 +1,6 @@
 import { attributeOfField, checkedName, literal, reading, shifted } from '../references.js';
-import { Lost, REBUILD, type Settings } from '../settings.js';
-import type { Site } from '../site.js';
+import { Untranslatable, REBUILD, type ItemSettings } from '../settings.js';
+import type { ElementContext } from '../context.js';
 
 export interface Values {
   /** Formula, by attribute. */
@@ -9,30 +9,34 @@ export interface Values {
   readonly links: { readonly add: boolean; readonly link: string; readonly ids: string }[];
 }
 
-function written(site: Site, attributes: Settings): [string, string][] {
+function written(context: ElementContext, attributes: ItemSettings): [string, string][] {
   const { keys } = attributes;
   const isLabel = (key: string): boolean =>
     /Names?$/.test(key) && keys.includes(key.replace(/Name(s?)$/, 'Id$1'));
   for (const key of keys.filter((one) => /Ids?$/.test(one))) {
     const ids = [attributes.raw(key)].flat().filter((id) => typeof id === 'string');
-    site.keepsIds(`the value of ${key}`, ids.filter(Boolean));
+    context.keepsIds(`the value of ${key}`, ids.filter(Boolean));
   }
   return keys
     .filter((key) => !isLabel(key))
     .map((key) => [checkedName(key), literal(attributes.raw(key))]);
 }
 
-function valuesOfField(site: Site, name: string, field: Settings): [string, string][] {
+function valuesOfField(
+  context: ElementContext,
+  name: string,
+  field: ItemSettings,
+): [string, string][] {
   const [type, attributes] = [field.text('subjectType'), field.object('attributes')];
   const [source, amount] = [field.text('field'), field.integer('shiftDays')];
   const unit = field.text('shiftUnit');
   field.finish();
-  if (type === 'value') return written(site, attributes);
+  if (type === 'value') return written(context, attributes);
   if (type === 'field')
-    return [[attributeOfField(name), shifted(reading(site, source), amount, unit)]];
+    return [[attributeOfField(name), shifted(reading(context, source), amount, unit)]];
   if (type !== 'today')
-    throw new Lost(`The importer does not know the kind of value "${type}".`, REBUILD);
-  site.changed(
+    throw new Untranslatable(`The importer does not know the kind of value "${type}".`, REBUILD);
+  context.changed(
     `"Today" for ${name} is the present moment, since the export does not tell a date from a time.`,
     'For a date in the configured time zone, write datetime\\today().',
   );
@@ -40,20 +44,20 @@ function valuesOfField(site: Site, name: string, field: Settings): [string, stri
 }
 
 /** The fields that an action sets. */
-export function valuesOf(site: Site, settings: Settings): Values {
+export function valuesOf(context: ElementContext, settings: ItemSettings): Values {
   const fields = settings.object('fields');
   settings.ignore('fieldList');
   const values: Values = { set: new Map(), links: [] };
   for (const name of fields.keys) {
     const field = fields.object(name);
     const mode = field.text('actionType');
-    for (const [attribute, value] of valuesOfField(site, checkedName(name), field)) {
+    for (const [attribute, value] of valuesOfField(context, checkedName(name), field)) {
       if (mode === '' || mode === 'update') values.set.set(attribute, value);
       else if (attribute === `${name}Ids` && (mode === 'add' || mode === 'remove'))
         values.links.push({ add: mode === 'add', link: name, ids: value });
       else {
         const advice = 'Do that in a script task, with array\\push() or array\\removeAt().';
-        throw new Lost(`It changes the list "${name}" by "${mode}".`, advice);
+        throw new Untranslatable(`It changes the list "${name}" by "${mode}".`, advice);
       }
     }
   }

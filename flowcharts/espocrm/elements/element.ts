@@ -1,19 +1,19 @@
 import type { Item } from '../format.js';
-import type { Part } from '../part.js';
-import type { Settings } from '../settings.js';
-import type { Site } from '../site.js';
+import type { BpmnElement } from '../bpmn-element.js';
+import type { ItemSettings } from '../settings.js';
+import type { ElementContext } from '../context.js';
 
 export interface Source {
   readonly item: Item;
-  readonly settings: Settings;
-  readonly site: Site;
+  readonly settings: ItemSettings;
+  readonly context: ElementContext;
   /** The sub-process that it is in. */
   readonly parent: Item | undefined;
   readonly incoming: readonly Item[];
   readonly outgoing: readonly Item[];
 }
 
-export interface Translated extends Part {
+export interface Translated extends BpmnElement {
   /** Of a gateway: the condition of each flow, in the order in which they are tried. */
   readonly conditions?: ReadonlyMap<string, string>;
   /** Of a gateway: a token for which no condition holds ends there. */

@@ -2,7 +2,7 @@ import { element, type Attributes } from '../../xml/write.js';
 import { awaitedCondition, condition } from '../conditions.js';
 import { createdVariable, idOf, idsIn } from '../names.js';
 import { createdBy } from '../references.js';
-import { Lost } from '../settings.js';
+import { Untranslatable } from '../settings.js';
 import { template } from '../text.js';
 import type { Source, Translate } from './element.js';
 import { awaitedTime, cycle } from './timers.js';
@@ -23,12 +23,14 @@ const CHANGES = new Map([
 const REPORTED =
   /^@?(leadCapture|optOut|cancelOptOut|clickUrl|clickUniqueUrl|streamPost|event(Accepted|Tentative|AcceptedTentative|Declined))\b/;
 
-export const conditional: Define = ({ site, settings }, starts) => {
+export const conditional: Define = ({ context, settings }, starts) => {
   const change = settings.text('triggerType');
   const on = starts ? CHANGES.get(change) : undefined;
-  const terms = [starts ? condition(site, settings, true) : awaitedCondition(site, settings)];
+  const terms = [starts ? condition(context, settings, true) : awaitedCondition(context, settings)];
   if (starts && !on)
-    terms.push(site.lose(`Signalbox has no trigger "${change}".`, 'Set sb:on, or use a signal.'));
+    terms.push(
+      context.lose(`Signalbox has no trigger "${change}".`, 'Set sb:on, or use a signal.'),
+    );
   const content = [element('condition', {}, terms.join(' && '))];
   return {
     definition: element('conditionalEventDefinition', {}, content),
@@ -36,58 +38,58 @@ export const conditional: Define = ({ site, settings }, starts) => {
   };
 };
 
-export const timer: Define = ({ site, settings }, starts) => {
+export const timer: Define = ({ context, settings }, starts) => {
   const isLocal = settings.flag('schedulingApplyTimezone') && starts;
   const attributes = { 'sb:timeZone': isLocal ? undefined : 'UTC' };
-  const time = starts ? cycle(site, settings) : awaitedTime(site, settings);
+  const time = starts ? cycle(context, settings) : awaitedTime(context, settings);
   const definition = element('timerEventDefinition', {}, [time]);
   settings.ignore('targetReportId', 'scheduling', 'timerBase', 'timerShift');
   settings.ignore('timerShiftUnits', 'timerShiftOperator', 'timerFormula');
   if (!starts) return { definition, attributes };
   const report = settings.text('targetReportName') || settings.text('targetReportId');
-  const where = site.lose(
+  const where = context.lose(
     `It starts on the records of the report "${report}", which is not in the export.`,
     'Write its filter as Formula in sb:where.',
   );
   return { definition, attributes: { ...attributes, 'sb:where': where } };
 };
 
-export const signal: Define = ({ site, settings }, starts) => {
-  const name = site.text(() => template(settings.required('signal').trim()));
+export const signal: Define = ({ context, settings }, starts) => {
+  const name = context.text(() => template(settings.required('signal').trim()));
   if (REPORTED.test(name)) {
-    site.changed(
+    context.changed(
       `EspoCRM broadcast "${name}" by itself.`,
       'Have the application report it with box.signals, or a signed link in an email, with the same ids.',
     );
-  } else site.keepsIds('a record', idsIn(name));
-  const filter = starts ? condition(site, settings, true) : 'true';
+  } else context.keepsIds('a record', idsIn(name));
+  const filter = starts ? condition(context, settings, true) : 'true';
   return {
     definition: element('signalEventDefinition', {
-      signalRef: site.around.declare('signal', name),
+      signalRef: context.around.declare('signal', name),
     }),
     attributes: { 'sb:condition': filter === 'true' ? undefined : filter },
   };
 };
 
-export const message: Define = ({ site, settings }) => {
+export const message: Define = ({ context, settings }) => {
   settings.ignore('messageType', 'repliedTo', 'relatedTo', 'conditionsFormula');
-  const key = site.code(() => {
+  const key = context.code(() => {
     const sent = settings.text('repliedTo');
-    if (!sent || createdBy(site, sent).kind !== 'email') {
-      throw new Lost(
+    if (!sent || createdBy(context, sent).kind !== 'email') {
+      throw new Untranslatable(
         'It waits for any email, and Signalbox only knows the replies to its own.',
         'Have the application send a message for such an email, and wait for that.',
       );
     }
     const key = `$${createdVariable(sent)}.messageId`;
     if (settings.text('conditionsFormula').trim() === '' && !settings.text('relatedTo')) return key;
-    throw new Lost(
+    throw new Untranslatable(
       'It waits only for a reply that meets conditions, and a wait here takes any reply.',
       `Set sb:correlationKey to ${key}, and test $reply.text in a gateway after it.`,
     );
   });
-  site.changed('Signalbox reads no mailbox.', 'Hand in replies with box.email.receive().');
-  const messageRef = site.around.declare('message', 'emailReply');
+  context.changed('Signalbox reads no mailbox.', 'Hand in replies with box.email.receive().');
+  const messageRef = context.around.declare('message', 'emailReply');
   return {
     definition: element('messageEventDefinition', { messageRef }),
     attributes: { 'sb:correlationKey': key },
@@ -96,9 +98,9 @@ export const message: Define = ({ site, settings }) => {
 
 export const coded =
   (kind: 'error' | 'escalation'): Define =>
-  ({ site, settings }) => {
-    const code = site.text(() => template(settings.text(`${kind}Code`).trim()));
-    const reference = code ? site.around.declare(kind, code) : undefined;
+  ({ context, settings }) => {
+    const code = context.text(() => template(settings.text(`${kind}Code`).trim()));
+    const reference = code ? context.around.declare(kind, code) : undefined;
     return { definition: element(`${kind}EventDefinition`, { [`${kind}Ref`]: reference }) };
   };
 

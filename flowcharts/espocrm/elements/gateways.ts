@@ -5,9 +5,9 @@ import type { Source, Translate } from './element.js';
 
 const flowName = ({ id, text }: Item): string => `Flow "${text?.trim() || idOf(id)}"`;
 
-function checkRole({ site, incoming, outgoing }: Source): void {
+function checkRole({ context, incoming, outgoing }: Source): void {
   if (incoming.length <= 1 || outgoing.length <= 1) return;
-  site.block(
+  context.block(
     'It both joins and splits, and EspoCRM only joins at such a gateway.',
     'Make two gateways of it, or remove the flows that were never taken.',
   );
@@ -23,7 +23,7 @@ export const plainGateway =
 export const choosingGateway =
   (tag: string): Translate =>
   (source) => {
-    const { site, settings, incoming, outgoing } = source;
+    const { context, settings, incoming, outgoing } = source;
     const [listed, defaultId] = [settings.objects('flowList'), settings.text('defaultFlowId')];
     checkRole(source);
     if (outgoing.length === 0 || (incoming.length > 1 && outgoing.length === 1)) return { tag };
@@ -32,7 +32,7 @@ export const choosingGateway =
     for (const entry of listed) {
       const flow = outgoing.find(({ id }) => id === entry.text('id'));
       if (!flow) continue;
-      const within = site.within(flowName(flow));
+      const within = context.within(flowName(flow));
       const formula = within.code(() => {
         const all = condition(within, entry);
         entry.ignore('elementId');
@@ -49,13 +49,13 @@ export const choosingGateway =
     for (const flow of outgoing.filter(({ id }) => id !== defaultId && !conditions.has(id))) {
       conditions.set(flow.id, 'false');
       const what = 'It has no conditions and is not the default, so EspoCRM never took it.';
-      site.within(flowName(flow)).changed(what, 'Replace its condition "false", or remove it.');
+      context.within(flowName(flow)).changed(what, 'Replace its condition "false", or remove it.');
     }
     if (outgoing.some(({ id }) => id === defaultId))
       return { tag, conditions, attributes: { default: idOf(defaultId) } };
     const mayEnd = ![...conditions.values()].includes('true');
     if (mayEnd) {
-      site.changed(
+      context.changed(
         'It has no default flow, so one to a new end event was added, where EspoCRM just stopped.',
         'Remove both to get an incident when no condition holds.',
       );

@@ -1,5 +1,5 @@
-import { scriptTask } from '../part.js';
-import { Lost, REBUILD } from '../settings.js';
+import { scriptTask } from '../bpmn-element.js';
+import { Untranslatable, REBUILD } from '../settings.js';
 import type { Source, Translate, Translated } from './element.js';
 import * as on from './events.js';
 import { choosingGateway, plainGateway } from './gateways.js';
@@ -60,21 +60,21 @@ export const STRUCTURE = [
 
 /** An element that cannot be translated at all becomes a script task, which keeps its flows. */
 export function translateElement(source: Source): Translated {
-  const { site, settings, item, outgoing } = source;
+  const { context, settings, item, outgoing } = source;
   settings.ignore(...STRUCTURE);
   if (outgoing.length > 1 && !item.type.startsWith('gateway')) {
-    site.block(
+    context.block(
       'Several flows leave it, which EspoCRM has only at gateways. Signalbox would take them all.',
       'Add a gateway, or remove all but one.',
     );
   }
-  return site.attempt<Translated>(
+  return context.attempt<Translated>(
     () => {
       const translate = ELEMENTS.get(item.type);
       if (!translate)
-        throw new Lost(`The importer does not know the element "${item.type}".`, REBUILD);
+        throw new Untranslatable(`The importer does not know the element "${item.type}".`, REBUILD);
       const translated = translate(source);
-      site.blockUnread(settings);
+      context.blockUnread(settings);
       return translated;
     },
     (todo) =>

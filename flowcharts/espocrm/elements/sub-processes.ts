@@ -3,9 +3,9 @@ import { element, type Attributes } from '../../xml/write.js';
 import { createdIn } from '../created.js';
 import { expression, parsed } from '../formula.js';
 import { createdVariable, ownVariable } from '../names.js';
-import { withCopies } from '../part.js';
+import { withCopies } from '../bpmn-element.js';
 import { checkedName, createdRecord, flowchartKey, variableName } from '../references.js';
-import { Lost, REBUILD } from '../settings.js';
+import { Untranslatable, REBUILD } from '../settings.js';
 import type { Source, Translate, Translated } from './element.js';
 
 interface Switch {
@@ -19,26 +19,26 @@ const VARIABLES = /(?<=(?<!\{)\$|"(?:contentVariable|returnCollectionVariable)":
 const idFrom = (source: string): string =>
   parsed(source).root.kind === 'attribute' ? `${source} ?? null` : source;
 
-function switchOf({ site, settings }: Source): Switch | undefined {
+function switchOf({ context, settings }: Source): Switch | undefined {
   const [target, type] = [settings.text('target'), settings.text('targetType') || undefined];
   const id = settings.text('targetIdExpression');
   if (target === '' || target === 'targetEntity') return undefined;
   const [kind, name = ''] = target.split(/:(.*)/s);
-  return site.attempt<Switch>(
+  return context.attempt<Switch>(
     () => {
       if (kind === 'link') return { target: checkedName(name), type };
-      if (kind === 'record') return { target: idFrom(expression(site, id)), type: name };
+      if (kind === 'record') return { target: idFrom(expression(context, id)), type: name };
       if (kind !== 'created')
-        throw new Lost(`The importer does not know the target "${target}".`, REBUILD);
-      const created = createdRecord(site, target);
+        throw new Untranslatable(`The importer does not know the target "${target}".`, REBUILD);
+      const created = createdRecord(context, target);
       return { target: `$${created.variable}.id`, type: created.type || type };
     },
     (todo) => ({ target: todo, type }),
   );
 }
 
-function loopOf({ site, settings }: Source, returned: readonly string[]): string {
-  site.changed(
+function loopOf({ context, settings }: Source, returned: readonly string[]): string {
+  context.changed(
     'EspoCRM ran at most 20 instances unless it was set up for more. Here all of them run.',
     'Limit the collection if you relied on that.',
   );
@@ -49,7 +49,9 @@ function loopOf({ site, settings }: Source, returned: readonly string[]): string
   );
   return element('multiInstanceLoopCharacteristics', {
     isSequential: settings.flag('isSequential') ? 'true' : undefined,
-    'sb:collection': site.code(() => expression(site, settings.text('loopCollectionExpression'))),
+    'sb:collection': context.code(() =>
+      expression(context, settings.text('loopCollectionExpression')),
+    ),
     'sb:element': 'inputItem',
     'sb:outputElement': collected ? item : undefined,
     'sb:outputCollection': collected ? variableName(collected) : undefined,
@@ -57,7 +59,7 @@ function loopOf({ site, settings }: Source, returned: readonly string[]): string
 }
 
 function container(source: Source, tag: string, own: Attributes): Translated {
-  const { site, settings, item } = source;
+  const { context, settings, item } = source;
   settings.ignore('isSequential', 'loopCollectionExpression', 'returnCollectionVariable');
   const isCall = tag === 'callActivity';
   const isMulti = settings.flag('isMultiInstance');
@@ -69,7 +71,7 @@ function container(source: Source, tag: string, own: Attributes): Translated {
   // In EspoCRM a sub-process has copies of the variables. Here it has once it switches its target.
   // One for an event may run on a deleted target, which no switch finds, so it declares its copies.
   const copies = item.type === 'subProcess' && used.length + returned.length > 0;
-  const same = { target: "entity\\attribute('id')", type: site.around.targetType };
+  const same = { target: "entity\\attribute('id')", type: context.around.targetType };
   const switched = switchOf(source) ?? (copies ? same : undefined);
   const created = item.type === 'subProcess' ? [...createdIn(item.dataList ?? []).keys()] : [];
   const returns = [...(isMulti ? [] : returned), ...created.map(createdVariable)];
@@ -98,11 +100,11 @@ export const subProcess: Translate = (source) => {
 };
 
 export const callActivity: Translate = (source) => {
-  const { site, settings } = source;
+  const { context, settings } = source;
   const [type, id] = [settings.text('callableType') || 'Process', settings.text('flowchartId')];
-  const calledElement = site.text(() => {
-    if (type !== 'Process') throw new Lost(`Signalbox cannot call a "${type}".`, REBUILD);
-    return flowchartKey(site, id, settings.text('flowchartName'));
+  const calledElement = context.text(() => {
+    if (type !== 'Process') throw new Untranslatable(`Signalbox cannot call a "${type}".`, REBUILD);
+    return flowchartKey(context, id, settings.text('flowchartName'));
   });
   return container(source, 'callActivity', { calledElement });
 };

@@ -16,20 +16,20 @@ export function onChange(listener: () => void): () => void {
 }
 
 /** An EventSource could not send the token. */
-async function hear(signal: AbortSignal): Promise<void> {
+async function readChangeStream(signal: AbortSignal): Promise<void> {
   const response = await fetch('api/live', { headers: authorization(), signal });
   const reader = response.ok ? response.body?.getReader() : undefined;
   while (reader && !(await reader.read()).done) changed();
 }
 
 /** Listens only while the tab is in sight, since a browser has few connections to one server. */
-export function stayLive(): void {
+export function subscribeToChanges(): void {
   let connection: AbortController | undefined;
   const connect = (): void => {
     if (document.hidden) connection?.abort();
     if (document.hidden || connection) return;
     connection = new AbortController();
-    void hear(connection.signal)
+    void readChangeStream(connection.signal)
       .catch(() => undefined)
       .then(() => {
         connection = undefined;

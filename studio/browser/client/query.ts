@@ -9,9 +9,9 @@ export interface Query<Data> {
 }
 
 /** On a busy system a page rests this long, or five times what its answer took. */
-const REST_MS = 700;
+const THROTTLE_MS = 700;
 
-interface Manner {
+interface QueryOptions {
   /** Reads again whenever something may have changed. The default is true. */
   readonly live?: boolean;
   /** For input that changes as one types: waits so long first, and shows the last answer meanwhile. */
@@ -22,9 +22,9 @@ interface Manner {
 export function useQuery<R extends Route>(
   route: R,
   input: Sent<R> | undefined,
-  manner: Manner = {},
+  options: QueryOptions = {},
 ): Query<Answer<R>> {
-  const { live = true, delay } = manner;
+  const { live = true, delay } = options;
   const key = input && route + JSON.stringify(input);
   const [state, setState] = useState<Query<Answer<R>> & { key?: string }>({});
   useEffect(() => {
@@ -40,7 +40,7 @@ export function useQuery<R extends Route>(
           is.gone ||
           setState((last) => ({ key, error, data: last.key === key ? last.data : undefined })),
       );
-      rest(Math.max(REST_MS, 5 * (performance.now() - began)));
+      rest(Math.max(THROTTLE_MS, 5 * (performance.now() - began)));
     };
     const rest = (ms: number): unknown =>
       setTimeout(() => {
@@ -70,12 +70,12 @@ export interface Pages<Data> extends Query<Data> {
 export function usePages<R extends Paged>(
   route: R,
   input: Sent<R>,
-  manner?: Manner,
+  options?: QueryOptions,
 ): Pages<Answer<R>> {
   const key = route + JSON.stringify(input);
   const [trail, setTrail] = useState({ key, cursors: new Array<string>() });
   const cursors = trail.key === key ? trail.cursors : [];
-  const query = useQuery(route, { ...input, cursor: cursors.at(-1) }, manner);
+  const query = useQuery(route, { ...input, cursor: cursors.at(-1) }, options);
   const next = (query.data as { next: string | null } | undefined)?.next;
   return {
     ...query,

@@ -27,20 +27,20 @@ const language = StreamLanguage.define({
 });
 
 /** The names that an expression can use where it stands. */
-export interface Words {
+export interface CompletionNames {
   readonly attributes: readonly string[];
   readonly variables: readonly string[];
   readonly functions: readonly string[];
 }
 
-const completions = ({ attributes, variables, functions }: Words): Completion[] => [
+const completions = ({ attributes, variables, functions }: CompletionNames): Completion[] => [
   ...attributes.map((label) => ({ label, boost: label.includes('.') ? 0 : 2 })),
   ...variables.map((name) => ({ label: `$${name}`, boost: 1 })),
   ...functions.map((label) => ({ label, apply: `${label}(`, detail: '(…)' })),
   ...KEYWORDS.map((label) => ({ label })),
 ];
 
-export const formula = (words: () => Words): Extension => [
+export const formula = (words: () => CompletionNames): Extension => [
   language,
   autocompletion({
     icons: false,

@@ -4,13 +4,13 @@ import { call, isRefusal, type Answer } from '../client/api.js';
 import type { Work } from '../client/draft.js';
 import { go } from '../client/location.js';
 import { Comparison } from '../diagram/comparison.js';
-import { Act, tell } from '../ui/act.js';
+import { RequestButton, showToast } from '../ui/request-button.js';
 import { Dialog, Form } from '../ui/form.js';
 
 type Deployed = Answer<'GET /flowcharts/:key'>;
 
 /** The flowchart whose deployed version this work was not edited from. */
-async function rivalOf({ text, basedOn }: Work): Promise<Deployed | undefined> {
+async function findConflict({ text, basedOn }: Work): Promise<Deployed | undefined> {
   for (const key of (await call('POST /flowcharts/check', { xml: text })).keys) {
     const current = await call('GET /flowcharts/:key', { key }).catch(() => undefined);
     if (current && current.version !== basedOn[key]) return current;
@@ -23,8 +23,8 @@ export function Deploy(props: {
   work: () => Work;
   onDeployed: (work: Work, isUntouched: boolean) => void;
 }): JSX.Element {
-  const [rival, setRival] = useState<Deployed>();
-  const close = (): void => setRival(undefined);
+  const [conflict, setConflict] = useState<Deployed>();
+  const close = (): void => setConflict(undefined);
   const deploy = async (replacing: Work['basedOn']): Promise<void> => {
     // The field that was left for this button hands in its text first.
     await new Promise((resolve) => setTimeout(resolve));
@@ -38,7 +38,7 @@ export function Deploy(props: {
       const isUntouched = props.work().text === work.text;
       props.onDeployed({ text: work.text, basedOn }, isUntouched);
       close();
-      tell(
+      showToast(
         deployments
           .map(
             ({ key, version, active }) =>
@@ -54,23 +54,23 @@ export function Deploy(props: {
           'edit',
         ]);
     } catch (error) {
-      const found = isRefusal(error, 'version-conflict') ? await rivalOf(work) : undefined;
+      const found = isRefusal(error, 'version-conflict') ? await findConflict(work) : undefined;
       if (!found) throw error;
-      setRival(found);
+      setConflict(found);
     }
   };
   return (
     <>
-      <Act primary does={() => deploy({})}>
+      <RequestButton primary does={() => deploy({})}>
         Deploy
-      </Act>
-      {rival && (
+      </RequestButton>
+      {conflict && (
         <Dialog
           wide
           title={
-            rival.key in props.work().basedOn
-              ? `Someone has deployed version ${rival.version} of ${rival.key}`
-              : `The key ${rival.key} is taken by another flowchart`
+            conflict.key in props.work().basedOn
+              ? `Someone has deployed version ${conflict.version} of ${conflict.key}`
+              : `The key ${conflict.key} is taken by another flowchart`
           }
           onClose={close}
         >
@@ -79,13 +79,13 @@ export function Deploy(props: {
             force. It stays among the versions.
           </p>
           <Comparison
-            key={rival.version}
-            older={{ title: `Version ${rival.version}`, xml: rival.xml }}
+            key={conflict.version}
+            older={{ title: `Version ${conflict.version}`, xml: conflict.xml }}
             newer={{ title: 'Yours', xml: props.work().text }}
           />
           <Form
             submit="Replace it with mine"
-            onSubmit={() => deploy(rival.basedOn)}
+            onSubmit={() => deploy(conflict.basedOn)}
             onCancel={close}
           />
         </Dialog>

@@ -7,7 +7,7 @@ import { href } from '../client/location.js';
 import { useQuery } from '../client/query.js';
 import { problemMarks, showMarks, type Mark } from '../diagram/marks.js';
 import { Zoom } from '../diagram/zoom.js';
-import { Act, complain } from '../ui/act.js';
+import { RequestButton, showError } from '../ui/request-button.js';
 import { Notice, Page } from '../ui/page.js';
 import { Badge } from '../ui/text.js';
 import { Deploy } from './deploy.js';
@@ -83,7 +83,7 @@ export function Designer({ name, draft, deployed }: DesignerProps): JSX.Element 
     const own = (made.current = new Drawing(container.current));
     own.on(['selection.changed', 'root.set', 'commandStack.changed'], () => redraw());
     own.on('commandStack.changed', ({ trigger }: { trigger: string }) => {
-      if (trigger !== 'clear') own.toXml().then(edit, complain);
+      if (trigger !== 'clear') own.toXml().then(edit, showError);
     });
     own.on(
       'commandStack.shape.replace.postExecuted',
@@ -111,14 +111,16 @@ export function Designer({ name, draft, deployed }: DesignerProps): JSX.Element 
         Redo
       </button>
       <button onClick={() => picker.current?.click()}>Import</button>
-      <Act does={async () => download(`${key}.bpmn`, 'application/xml', await drawing.toXml())}>
+      <RequestButton
+        does={async () => download(`${key}.bpmn`, 'application/xml', await drawing.toXml())}
+      >
         Export BPMN
-      </Act>
-      <Act
+      </RequestButton>
+      <RequestButton
         does={async () => download(`${key}.svg`, 'image/svg+xml', (await drawing.saveSVG()).svg)}
       >
         Export SVG
-      </Act>
+      </RequestButton>
     </>
   );
   const discard = async (): Promise<void> => {
@@ -135,7 +137,7 @@ export function Designer({ name, draft, deployed }: DesignerProps): JSX.Element 
       actions={
         <>
           {actions}
-          {isEdited && <Act does={discard}>Discard</Act>}
+          {isEdited && <RequestButton does={discard}>Discard</RequestButton>}
           <Deploy
             name={name}
             work={() => state.work}
@@ -154,7 +156,7 @@ export function Designer({ name, draft, deployed }: DesignerProps): JSX.Element 
         accept=".bpmn,.bpmn2,.xml"
         hidden
         onChange={({ currentTarget }) => {
-          for (const file of Array.from(currentTarget.files ?? [])) take(file).catch(complain);
+          for (const file of Array.from(currentTarget.files ?? [])) take(file).catch(showError);
           currentTarget.value = '';
         }}
       />

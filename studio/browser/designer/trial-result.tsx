@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import type { Answer } from '../client/api.js';
 import { Awaited, type Wait } from '../pages/waits.js';
 import { Input, Payload } from '../ui/controls.js';
-import { Asks } from '../ui/form.js';
+import { DialogButton } from '../ui/form.js';
 import { Notice, Section } from '../ui/page.js';
 import { Badge, Changed, Status, Values } from '../ui/text.js';
 import type { Plan } from './trial.js';
@@ -48,14 +48,14 @@ function Answers({
         <button onClick={() => feed({ kind: 'wait', element })}>Skip the timer</button>
       )}
       {(kind === 'signal' || kind === 'message') && (
-        <Asks
+        <DialogButton
           label="Send it"
           title={names.join(', ')}
           submit="Send"
           onSubmit={(entered) => feed({ kind: 'wait', element, payload: entered.json('payload') })}
         >
           <Payload />
-        </Asks>
+        </DialogButton>
       )}
       {resolutions.map((resolution) => (
         <button key={resolution} onClick={() => feed({ kind: 'wait', element, resolution })}>
@@ -98,7 +98,7 @@ export function TrialResult(props: {
         <Values of={variables} prefix="$" />
         {endedAt === null && (
           <div class="actions">
-            <Asks
+            <DialogButton
               label="Feed a signal"
               title="Feed a signal"
               submit="Feed"
@@ -112,9 +112,9 @@ export function TrialResult(props: {
             >
               <Input label="Name" name="name" required />
               <Payload />
-            </Asks>
+            </DialogButton>
             {plan.target && (
-              <Asks
+              <DialogButton
                 label="Change the record"
                 title="Change the record"
                 submit="Change"
@@ -129,7 +129,7 @@ export function TrialResult(props: {
                   hint='JSON, such as {"status": "Won"}.'
                   required
                 />
-              </Asks>
+              </DialogButton>
             )}
           </div>
         )}
@@ -155,7 +155,7 @@ export function TrialResult(props: {
           <>
             <strong>{nameOf(elementId)}</strong>: <code>{action}</code>
             <Values of={parameters} />
-            <Asks
+            <DialogButton
               label="Choose its outcome"
               title={`The outcome of ${action}`}
               submit="Run again"
@@ -171,7 +171,7 @@ export function TrialResult(props: {
             >
               <Input label="Result" name="result" type="lines" hint="JSON." />
               <Input label="Or the code of an error" name="error" />
-            </Asks>
+            </DialogButton>
           </>
         )}
       </List>

@@ -5,7 +5,7 @@ import { ruleOf } from '../client/flowcharts.js';
 import { href } from '../client/location.js';
 import { usePages } from '../client/query.js';
 import { useSession } from '../client/session.js';
-import { Act } from '../ui/act.js';
+import { RequestButton } from '../ui/request-button.js';
 import { Notice, Page } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
 import { Badge, Time } from '../ui/text.js';
@@ -26,7 +26,7 @@ export const Switch = ({
 }: {
   of: { key: string; active: boolean };
 }): JSX.Element => (
-  <Act
+  <RequestButton
     does={() =>
       call(active ? 'POST /flowcharts/:key/deactivate' : 'POST /flowcharts/:key/activate', { key })
     }
@@ -37,7 +37,7 @@ export const Switch = ({
     }
   >
     {active ? 'Deactivate' : 'Activate'}
-  </Act>
+  </RequestButton>
 );
 
 export function FlowchartsPage(): JSX.Element {

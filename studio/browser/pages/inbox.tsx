@@ -3,9 +3,9 @@ import { call, type Answer } from '../client/api.js';
 import { href, type Search } from '../client/location.js';
 import { usePages } from '../client/query.js';
 import { useSession } from '../client/session.js';
-import { Act, tell } from '../ui/act.js';
+import { RequestButton, showToast } from '../ui/request-button.js';
 import { Input, Select } from '../ui/controls.js';
-import { Asks } from '../ui/form.js';
+import { DialogButton } from '../ui/form.js';
 import { Page, Section } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
 import { Badge, ProcessLink, TargetLink, Time } from '../ui/text.js';
@@ -21,12 +21,12 @@ function Controls({
   return (
     <>
       {assignee === null && user !== null && (
-        <Act does={() => call('POST /tasks/:id/claim', { id })} done="The task is yours.">
+        <RequestButton does={() => call('POST /tasks/:id/claim', { id })} done="The task is yours.">
           Claim
-        </Act>
+        </RequestButton>
       )}
       {assignee === null && user === null && (
-        <Asks
+        <DialogButton
           label="Assign"
           title={name}
           submit="Assign"
@@ -38,9 +38,9 @@ function Controls({
             hint="The id that the application has for them."
             required
           />
-        </Asks>
+        </DialogButton>
       )}
-      <Asks
+      <DialogButton
         label="Resolve"
         title={name}
         submit="Resolve"
@@ -49,7 +49,7 @@ function Controls({
             id,
             resolution: entered.raw('resolution'),
             note: entered.text('note'),
-          }).then(() => tell('The task is resolved.'))
+          }).then(() => showToast('The task is resolved.'))
         }
       >
         {instructions && <p class="written">{instructions}</p>}
@@ -60,7 +60,7 @@ function Controls({
           required
         />
         <Input label="Note" name="note" type="lines" />
-      </Asks>
+      </DialogButton>
     </>
   );
 }
@@ -151,7 +151,9 @@ export function InboxPage({ search }: { search: Search }): JSX.Element {
               ' Actions',
               ({ id, readAt }) =>
                 !readAt && (
-                  <Act does={() => call('POST /notifications/:id/read', { id })}>Mark as read</Act>
+                  <RequestButton does={() => call('POST /notifications/:id/read', { id })}>
+                    Mark as read
+                  </RequestButton>
                 ),
             ],
           ]}

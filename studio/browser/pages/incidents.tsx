@@ -2,8 +2,8 @@ import type { JSX } from 'preact';
 import { call, type Answer } from '../client/api.js';
 import { href, type Search } from '../client/location.js';
 import { usePages } from '../client/query.js';
-import { Act, tell } from '../ui/act.js';
-import { Asks } from '../ui/form.js';
+import { RequestButton, showToast } from '../ui/request-button.js';
+import { DialogButton } from '../ui/form.js';
 import { counted } from '../ui/format.js';
 import { Page } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
@@ -24,11 +24,11 @@ function Retry({ of: { flowchart, elementId, code } }: { of: Cause }): JSX.Eleme
     });
     const done = `Retried ${counted(retried, 'process', 'processes')}.`;
     if (refused[0]) throw new Error(`${done} ${refused.length} refused: ${refused[0].message}`);
-    tell(done);
+    showToast(done);
   };
   return (
     <>
-      <Asks
+      <DialogButton
         label="Skip all"
         title="Skip these incidents"
         submit="Skip them"
@@ -38,8 +38,8 @@ function Retry({ of: { flowchart, elementId, code } }: { of: Cause }): JSX.Eleme
           Each process is retried. Where the element fails again, the process goes on without having
           done it.
         </p>
-      </Asks>
-      <Act does={() => retry(false)}>Retry all</Act>
+      </DialogButton>
+      <RequestButton does={() => retry(false)}>Retry all</RequestButton>
     </>
   );
 }

@@ -8,9 +8,9 @@ import { useSession } from '../client/session.js';
 import { Diagram } from '../diagram/diagram.js';
 import { progressMarks } from '../diagram/marks.js';
 import { elementNames } from '../diagram/open.js';
-import { Act } from '../ui/act.js';
+import { RequestButton } from '../ui/request-button.js';
 import { Input } from '../ui/controls.js';
-import { Asks } from '../ui/form.js';
+import { DialogButton } from '../ui/form.js';
 import { Empty, Failure, Loaded, Notice, Page, Section } from '../ui/page.js';
 import { PagedTable, Table } from '../ui/table.js';
 import { Badge, Facts, Status, TargetLink, Time, Values } from '../ui/text.js';
@@ -44,13 +44,13 @@ function Controls({
   return (
     <>
       {admin && status === 'active' && (
-        <Act does={() => repair(id, { action: 'pause' })}>Pause</Act>
+        <RequestButton does={() => repair(id, { action: 'pause' })}>Pause</RequestButton>
       )}
       {admin && status === 'paused' && (
-        <Act does={() => repair(id, { action: 'resume' })}>Resume</Act>
+        <RequestButton does={() => repair(id, { action: 'resume' })}>Resume</RequestButton>
       )}
       {endedAt === null && (
-        <Asks
+        <DialogButton
           label="Stop"
           title="Stop this process"
           submit="Stop it"
@@ -63,7 +63,7 @@ function Controls({
             name="reason"
             hint="Its waits close and its tasks are cancelled. Nothing is undone."
           />
-        </Asks>
+        </DialogButton>
       )}
       {admin && <Repair label="Repair" which={[id]} elements={[...names]} applies={applies} />}
     </>
@@ -93,13 +93,13 @@ function Waits({
             ({ kind, names, elementId, flowchart }) => (
               <>
                 {kind === 'timer' && (
-                  <Act
+                  <RequestButton
                     does={() =>
                       repair(id, { action: 'setTimer', element: `${flowchart}/${elementId}` })
                     }
                   >
                     Fire now
-                  </Act>
+                  </RequestButton>
                 )}
                 {kind === 'task' && (
                   <a class="button" href={href(['inbox'], { process: id })}>
@@ -108,10 +108,10 @@ function Waits({
                 )}
                 {kind === 'activation' &&
                   names.map((element) => (
-                    <Act
+                    <RequestButton
                       key={element}
                       does={() => call('POST /processes/:id/activate', { id, element })}
-                    >{`Start ${nameOf(element)}`}</Act>
+                    >{`Start ${nameOf(element)}`}</RequestButton>
                   ))}
               </>
             ),
@@ -221,8 +221,8 @@ export function ProcessPage({ id }: { id: string }): JSX.Element {
             {incidents.map((incident) => (
               <Notice key={incident.id} tone="bad">
                 <span>{incident.message}</span>
-                <Act does={() => repair(id, { action: 'skip' })}>Skip</Act>
-                <Act does={() => repair(id, { action: 'retry' })}>Retry</Act>
+                <RequestButton does={() => repair(id, { action: 'skip' })}>Skip</RequestButton>
+                <RequestButton does={() => repair(id, { action: 'retry' })}>Retry</RequestButton>
               </Notice>
             ))}
             <Failure error={flowchart.error ?? explanation.error} />

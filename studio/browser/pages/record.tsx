@@ -4,7 +4,7 @@ import { call, isRefusal } from '../client/api.js';
 import { go, href } from '../client/location.js';
 import { usePages, useQuery } from '../client/query.js';
 import { useSession, type Entity } from '../client/session.js';
-import { Asks } from '../ui/form.js';
+import { DialogButton } from '../ui/form.js';
 import { Loaded, Page, Section } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
 import { Author, Changed, Time, Values } from '../ui/text.js';
@@ -41,7 +41,7 @@ function Edit({
   const opened = useRef<Attributes>();
   return (
     <>
-      <Asks
+      <DialogButton
         label="Delete"
         title={`Delete ${type} ${id}`}
         submit="Delete it"
@@ -50,8 +50,8 @@ function Edit({
         }
       >
         <p>Its processes stop, unless they wait for its deletion.</p>
-      </Asks>
-      <Asks
+      </DialogButton>
+      <DialogButton
         primary
         label="Edit"
         title={`Edit ${type} ${id}`}
@@ -65,7 +65,7 @@ function Edit({
         }
       >
         <Opened entity={entity} values={values} note={opened} />
-      </Asks>
+      </DialogButton>
     </>
   );
 }

@@ -4,7 +4,7 @@ import { go, href, type Search } from '../client/location.js';
 import { usePages } from '../client/query.js';
 import { useSession, type Entity } from '../client/session.js';
 import { Input } from '../ui/controls.js';
-import { Asks, Form, type Entered } from '../ui/form.js';
+import { DialogButton, Form, type Entered } from '../ui/form.js';
 import { shown } from '../ui/format.js';
 import { Empty, Page } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
@@ -72,7 +72,7 @@ export function RecordsPage({
       actions={
         entity &&
         editRecords && (
-          <Asks
+          <DialogButton
             primary
             label={`New ${entity.name}`}
             title={`New ${entity.name}`}
@@ -80,7 +80,7 @@ export function RecordsPage({
             onSubmit={(entered) => create(entity, entered)}
           >
             <RecordFields entity={entity} />
-          </Asks>
+          </DialogButton>
         )
       }
     >

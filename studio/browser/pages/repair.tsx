@@ -2,9 +2,9 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Sent } from '../../contract/index.js';
 import { call, type Answer } from '../client/api.js';
-import { tell } from '../ui/act.js';
+import { showToast } from '../ui/request-button.js';
 import { Check, Input, Select, type Option } from '../ui/controls.js';
-import { Asks, type Entered } from '../ui/form.js';
+import { DialogButton, type Entered } from '../ui/form.js';
 import { counted } from '../ui/format.js';
 import { Notice } from '../ui/page.js';
 
@@ -156,12 +156,12 @@ export function Repair({
       setOutcome({ ...result, dryRun });
       return 'stay';
     }
-    tell(`Repaired ${counted(result.repaired.length, 'process', 'processes')}.`);
+    showToast(`Repaired ${counted(result.repaired.length, 'process', 'processes')}.`);
     return undefined;
   };
   const options = offered.map((name) => [name, REPAIRS[name][0]] as const);
   return (
-    <Asks label={label} title={label} submit="Repair" onSubmit={submit}>
+    <DialogButton label={label} title={label} submit="Repair" onSubmit={submit}>
       <Select
         label="What to do"
         name="action"
@@ -181,6 +181,6 @@ export function Repair({
           <Refused of={outcome.refused} />
         </Notice>
       )}
-    </Asks>
+    </DialogButton>
   );
 }

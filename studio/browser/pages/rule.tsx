@@ -7,7 +7,7 @@ import { go, href } from '../client/location.js';
 import { useQuery } from '../client/query.js';
 import { useSession } from '../client/session.js';
 import { CodeEditor } from '../code/editor.js';
-import { Act, tell } from '../ui/act.js';
+import { RequestButton, showToast } from '../ui/request-button.js';
 import { Dialog, Form } from '../ui/form.js';
 import { Loaded, Page, Section } from '../ui/page.js';
 import { Table } from '../ui/table.js';
@@ -45,7 +45,7 @@ function Editor({ name, deployed }: { name: string | undefined; deployed: Work }
       } = await call('POST /rules', { source: work.text, basedOn });
       settle({ text: work.text, basedOn: { [key]: version } });
       setRival(undefined);
-      tell(`Version ${version} is deployed.`);
+      showToast(`Version ${version} is deployed.`);
       go(['rules', given]);
     } catch (error) {
       const current =
@@ -67,9 +67,9 @@ function Editor({ name, deployed }: { name: string | undefined; deployed: Work }
               Discard changes
             </button>
           )}
-          <Act primary does={() => deploy(work.basedOn)}>
+          <RequestButton primary does={() => deploy(work.basedOn)}>
             Deploy
-          </Act>
+          </RequestButton>
         </>
       }
     >

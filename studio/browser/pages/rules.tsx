@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { call, type Answer } from '../client/api.js';
 import { go, href } from '../client/location.js';
 import { usePages } from '../client/query.js';
-import { Asks } from '../ui/form.js';
+import { DialogButton } from '../ui/form.js';
 import { Page } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
 import { RecordInput, targetIn } from '../ui/target-input.js';
@@ -14,7 +14,7 @@ const triggerOf = ({ trigger }: Rule): string =>
   typeof trigger === 'string' ? trigger : 'signal' in trigger ? trigger.signal : trigger.schedule;
 
 const Run = ({ rule: { name, title, entity } }: { rule: Rule }): JSX.Element => (
-  <Asks
+  <DialogButton
     label="Run"
     title={title}
     submit="Run"
@@ -31,7 +31,7 @@ const Run = ({ rule: { name, title, entity } }: { rule: Rule }): JSX.Element => 
     }
   >
     {entity && <RecordInput type={entity} required />}
-  </Asks>
+  </DialogButton>
 );
 
 export function RulesPage(): JSX.Element {

@@ -3,9 +3,9 @@ import { useState } from 'preact/hooks';
 import { call } from '../client/api.js';
 import { go, href, type Search } from '../client/location.js';
 import { usePages } from '../client/query.js';
-import { tell } from '../ui/act.js';
+import { showToast } from '../ui/request-button.js';
 import { Input, Payload } from '../ui/controls.js';
-import { Asks, Form, type Entered } from '../ui/form.js';
+import { DialogButton, Form, type Entered } from '../ui/form.js';
 import { Page } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
 import { TargetInput, targetIn } from '../ui/target-input.js';
@@ -20,13 +20,13 @@ const common = (
 });
 
 const Broadcast = (): JSX.Element => (
-  <Asks
+  <DialogButton
     primary
     label="Broadcast"
     title="Broadcast a signal"
     submit="Broadcast"
     onSubmit={(entered) =>
-      call('POST /signals', common(entered)).then(() => tell('The signal was broadcast.'))
+      call('POST /signals', common(entered)).then(() => showToast('The signal was broadcast.'))
     }
   >
     <Input
@@ -37,11 +37,11 @@ const Broadcast = (): JSX.Element => (
     />
     <TargetInput />
     <Payload />
-  </Asks>
+  </DialogButton>
 );
 
 const Send = (): JSX.Element => (
-  <Asks
+  <DialogButton
     label="Send a message"
     title="Send a message"
     submit="Send"
@@ -49,7 +49,7 @@ const Send = (): JSX.Element => (
       call('POST /messages', {
         ...common(entered),
         correlationKey: entered.text('correlationKey'),
-      }).then(() => tell('The message was sent.'))
+      }).then(() => showToast('The message was sent.'))
     }
   >
     <Input label="Name" name="name" required />
@@ -60,7 +60,7 @@ const Send = (): JSX.Element => (
     />
     <TargetInput />
     <Payload />
-  </Asks>
+  </DialogButton>
 );
 
 export function SignalsPage({ search }: { search: Search }): JSX.Element {

@@ -5,7 +5,7 @@ import { go } from '../client/location.js';
 import { useQuery } from '../client/query.js';
 import { useSession } from '../client/session.js';
 import { Input, Select } from '../ui/controls.js';
-import { Asks, type Entered } from '../ui/form.js';
+import { DialogButton, type Entered } from '../ui/form.js';
 import { Loaded } from '../ui/page.js';
 import { RecordInput, targetIn } from '../ui/target-input.js';
 
@@ -68,8 +68,8 @@ export function StartProcess(given: Given): JSX.Element {
     go(['processes', id]);
   };
   return (
-    <Asks label="Start a process" title="Start a process" submit="Start" onSubmit={start}>
+    <DialogButton label="Start a process" title="Start a process" submit="Start" onSubmit={start}>
       <Fields {...given} />
-    </Asks>
+    </DialogButton>
   );
 }

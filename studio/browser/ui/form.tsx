@@ -124,7 +124,7 @@ export function Dialog(props: {
 }
 
 /** A button that opens a form in a dialog, which closes when the form has been accepted. */
-export function Asks(
+export function DialogButton(
   props: Omit<FormProps, 'onCancel'> & { label: string; title: string; primary?: boolean },
 ): JSX.Element {
   const [isOpen, setOpen] = useState(false);

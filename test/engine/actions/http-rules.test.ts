@@ -116,7 +116,7 @@ describe('redaction', () => {
   ])('hides %s', (form) => expect(redaction.text(`(${form})`)).toBe('([secret])'));
 
   it.each(['a:', 'ab:', 'abc:'])('finds a secret in Base64 after "%s"', (user) => {
-    expect(redaction.finds(Buffer.from(`${user}${key}!`).toString('base64'))).toBe(true);
+    expect(redaction.containsSecret(Buffer.from(`${user}${key}!`).toString('base64'))).toBe(true);
   });
 
   it.each([1, 2, 3])('hides a secret in JSON text that is %i deep', (depth) => {

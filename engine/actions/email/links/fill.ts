@@ -9,7 +9,13 @@ import { targetOfRow } from '../../../targets.js';
 import type { BuiltinCall } from '../../builtin/builtin.js';
 import { chosenRecord } from '../../builtin/choice.js';
 import { buildUrl } from '../../http/url.js';
-import { join, lone, scalarText, type Filling, type Piece } from '../../template.js';
+import {
+  render,
+  soleValue,
+  scalarText,
+  type FilledValue,
+  type TemplatePart,
+} from '../../template.js';
 import { digestOf } from '../message-id.js';
 import { signLink } from './token.js';
 
@@ -23,19 +29,22 @@ export class EmailLinks {
 
   /** The body, with each link as a filled-in value. */
   async fill(parameter: 'text' | 'html', parts: Parameter): Promise<Parameter> {
-    const filled: Piece[] = [];
-    for (const piece of withLinks<Filling>(parts))
+    const filled: TemplatePart[] = [];
+    for (const piece of withLinks<FilledValue>(parts))
       filled.push(
         piece instanceof WrittenLink ? { value: await this.sign(parameter, piece) } : piece,
       );
     return filled;
   }
 
-  private async sign(parameter: string, { kind, given }: WrittenLink<Filling>): Promise<string> {
+  private async sign(
+    parameter: string,
+    { kind, given }: WrittenLink<FilledValue>,
+  ): Promise<string> {
     const { call } = this;
     const text = (name: string): string | undefined => {
       const pieces = given.get(name);
-      const filled = pieces && join(pieces, (value) => scalarText(parameter, value));
+      const filled = pieces && render(pieces, (value) => scalarText(parameter, value));
       if (filled !== '') return filled;
       throw new Fault(
         'invalid-link',
@@ -67,12 +76,12 @@ export class EmailLinks {
   }
 
   /** A record, or `Meeting:ID`. By default it is the target, where the email is for another record. */
-  private event(pieces: readonly Piece[] | undefined): Promise<Target> {
+  private event(pieces: readonly TemplatePart[] | undefined): Promise<Target> {
     const { engine, parameters, target } = this.call;
     if (!pieces && target && parameters.has('record')) return this.find(target);
-    const value = lone(pieces ?? [])?.value ?? null;
+    const value = soleValue(pieces ?? [])?.value ?? null;
     if (isDictionary(value)) return this.find(identify(engine.entities, toPlain(value)));
-    const written = join(pieces ?? [], (part) => scalarText('event', part));
+    const written = render(pieces ?? [], (part) => scalarText('event', part));
     const [, type, id] = /^([^:]+):(.+)$/s.exec(written) ?? [];
     if (type !== undefined) return this.find(identify(engine.entities, { type, id }));
     throw new Fault(

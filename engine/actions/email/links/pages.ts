@@ -3,7 +3,7 @@ import type { LinkPage } from './settings.js';
 
 const ANSWERED = 'Thank you. Your answer has been recorded.';
 
-const WORDS: Record<LinkKind, readonly [question: string, button: string, done: string]> = {
+const PAGE_TEXTS: Record<LinkKind, readonly [question: string, button: string, done: string]> = {
   clickUrl: ['Open this link?', 'Continue', 'Thank you.'],
   clickUniqueUrl: ['Please confirm your choice.', 'Confirm', ANSWERED],
   optIn: ['Confirm your subscription?', 'Confirm', 'Thank you. Your subscription is confirmed.'],
@@ -14,16 +14,19 @@ const WORDS: Record<LinkKind, readonly [question: string, button: string, done: 
   eventDeclined: ['Decline the invitation?', 'Decline', ANSWERED],
 };
 
-const TROUBLE = {
+const ERROR_TEXTS = {
   invalid: 'This link is not valid.',
   expired: 'This link has expired.',
   unavailable: 'Something went wrong. Please try again later.',
 };
 
-/** It holds nothing from the link or the request. A form with no action posts to the page's own URL. */
+/**
+ * The page contains no text from the link or the request, so nothing needs escaping. A form with no
+ * action posts to the page's own URL.
+ */
 export function plainPage(page: LinkPage): string {
   const [question, button = '', done = ''] =
-    'kind' in page ? WORDS[page.kind] : [TROUBLE[page.stage]];
+    'kind' in page ? PAGE_TEXTS[page.kind] : [ERROR_TEXTS[page.stage]];
   const title = page.stage === 'done' ? done : question;
   const form =
     page.stage === 'confirm' ? `<form method="post"><button>${button}</button></form>` : '';

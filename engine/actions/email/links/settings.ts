@@ -20,7 +20,7 @@ export interface LinkOptions {
   readonly page?: (page: LinkPage) => string | undefined | Promise<string | undefined>;
 }
 
-/** When something that lasts this long from now is over. */
+/** The time at which a lifetime that begins at `now` ends. */
 export function endOf(lifetime: number | string, now = Date.now()): number {
   if (typeof lifetime === 'number') return now + lifetime;
   return parseSchedule('duration', lifetime, 'UTC').next(now) ?? now;

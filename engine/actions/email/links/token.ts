@@ -14,7 +14,7 @@ const MAX_LENGTH = 8000;
 
 const target = z.object({ type: z.string(), id: z.string() });
 
-// Links lie in mailboxes for years, so this is a stored format: extend, never change.
+// Links stay in mailboxes for years, so this is a stored format: add to it, but never change it.
 const signedLink = z.object({
   kind: z.custom<LinkKind>(isLinkKind),
   record: target.optional(),
@@ -24,7 +24,7 @@ const signedLink = z.object({
   /** Where the visitor is sent afterwards. */
   url: z.string().optional(),
   confirm: z.boolean().optional(),
-  /** The links that share this count once between them. */
+  /** A deduplication key: of the links that share it, only the first one followed has an effect. */
   once: z.string().optional(),
   until: z.number().optional(),
 });
@@ -39,7 +39,7 @@ export function linkSettings({ outside }: Pick<ActionServices, 'outside'>): Link
   );
 }
 
-/** What following the link tells. */
+/** The action that a person reports by following the link. */
 export function personActionOf({ kind, record, event, id }: Link): PersonAction {
   const needed = <T>(value: T | undefined, name: string): T => {
     if (value !== undefined) return value;
@@ -61,7 +61,8 @@ export function personActionOf({ kind, record, event, id }: Link): PersonAction 
   }
 }
 
-// The prefix keeps a secret that also signs something else from vouching for a link.
+// With the prefix, a signature that the same secret made for another purpose is not valid for a
+// link.
 const signature = (secret: string, body: string): string =>
   createHmac('sha256', secret).update(`signalbox link 1\n${body}`).digest('base64url');
 

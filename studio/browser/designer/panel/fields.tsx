@@ -1,13 +1,17 @@
 import { createContext, type ComponentChildren, type JSX } from 'preact';
 import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { CodeEditor } from '../../code/editor.js';
-import { formula, type Words } from '../../code/formula.js';
+import { formula, type CompletionNames } from '../../code/formula.js';
 import { Labelled, Options, partsOf, Suggesting, type Option } from '../../ui/controls.js';
 import type { Binding } from './editing.js';
 
 const PAUSE_MS = 400;
 
-export const WordsContext = createContext<Words>({ attributes: [], variables: [], functions: [] });
+export const CompletionsContext = createContext<CompletionNames>({
+  attributes: [],
+  variables: [],
+  functions: [],
+});
 
 interface FieldProps {
   readonly label: string;
@@ -92,7 +96,7 @@ export function Text(
 /** Formula, or FEEL after a `=`. */
 export function Code({ label, hint, to, tall }: FieldProps & { tall?: boolean }): JSX.Element {
   const { text, type, leave } = useTyping(to);
-  const offered = useContext(WordsContext);
+  const offered = useContext(CompletionsContext);
   const words = useRef(offered);
   words.current = offered;
   const [extensions] = useState(() => formula(() => words.current));

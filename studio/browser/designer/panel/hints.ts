@@ -1,6 +1,6 @@
 import type { Answer } from '../../client/api.js';
 import type { Entity } from '../../client/session.js';
-import type { Words } from '../../code/formula.js';
+import type { CompletionNames } from '../../code/formula.js';
 import { is, textOf, type Node } from '../../diagram/model.js';
 
 export interface Known extends Answer<'GET /vocabulary'> {
@@ -28,7 +28,7 @@ const VARIABLE =
 export class Hints {
   /** The entity that the element works on. */
   readonly target: Entity | undefined;
-  readonly words: Words;
+  readonly words: CompletionNames;
 
   constructor(
     readonly known: Known,
@@ -93,7 +93,7 @@ export class Hints {
     return this.entity(from?.links.find(({ name }) => name === link)?.entity);
   }
 
-  private findWords(): Words {
+  private findWords(): CompletionNames {
     const names = (entity: Entity | undefined): string[] =>
       entity?.attributes.map(({ name }) => name) ?? [];
     const linked = this.toOneLinks.flatMap((link) =>

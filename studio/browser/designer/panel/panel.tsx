@@ -10,7 +10,7 @@ import { ActivityFields } from './activities.js';
 import { DataFields, OtherTools } from './data.js';
 import { Editing } from './editing.js';
 import { EventFields } from './events.js';
-import { Choice, WordsContext } from './fields.js';
+import { Choice, CompletionsContext } from './fields.js';
 import { FlowFields, General, ProcessFields } from './general.js';
 import { Hints } from './hints.js';
 import { Structure } from './structure.js';
@@ -46,7 +46,7 @@ export function Panel({
         to={{ value: element.id, set: (id) => drawing.select(id) }}
         options={options}
       />
-      <WordsContext.Provider key={element} value={hints.words}>
+      <CompletionsContext.Provider key={element} value={hints.words}>
         {process !== node && <General editing={editing} />}
         {process && <ProcessFields editing={editing} process={process} />}
         {is(node, 'SequenceFlow', 'ComplexGateway', 'EventBasedGateway') && (
@@ -57,7 +57,7 @@ export function Panel({
         <DataFields editing={editing} />
         <OtherTools editing={editing} />
         {element.parent && <Structure editing={editing} />}
-      </WordsContext.Provider>
+      </CompletionsContext.Provider>
       {own.map(({ severity, message }) => (
         <Notice
           key={message}

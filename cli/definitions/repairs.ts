@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { ConfigChoice } from '../project/config.js';
-import { parseObject } from './arguments.js';
-import type { ListFlags } from './commands/processes.js';
-import type { RepairFlags, Request } from './commands/repair.js';
+import type { ConfigChoice } from '../../project/config.js';
+import { parseObject } from '../arguments.js';
+import type { ListFlags } from '../commands/processes.js';
+import type { RepairFlags, Request } from '../commands/repair.js';
 
 export function parseVersion(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
@@ -43,7 +43,7 @@ export function addRepairs(
       .option('--by <name>', "who history says did it (default: the system's user name)")
       .action(async (ids: string[], flags: Flags) => {
         const { json, ...filter } = shared();
-        const { repair } = await import('./commands/repair.js');
+        const { repair } = await import('../commands/repair.js');
         await repair(config(), ids, filter, request(flags), { ...flags, json });
       });
 

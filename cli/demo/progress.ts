@@ -15,18 +15,18 @@ interface Step {
   readonly index: number;
 }
 
-interface News {
+interface Update {
   readonly signals: readonly SignalInfo[];
   readonly steps: readonly Step[];
 }
 
 const POLL_MS = 200;
 const SETTLE_MS = 30_000;
-/** Only the newest processes are followed, so that a look costs the same on a full database. */
+/** Only the newest processes are followed, so that a poll costs the same on a full database. */
 const FOLLOWED = 20;
 
 /** Prints signals and steps as they appear in the log and in the history. */
-export class Feed {
+export class ProgressPrinter {
   private position = 0;
   /** For each process, how many entries of its history have been seen. */
   private readonly seen = new Map<string, number>();
@@ -63,7 +63,7 @@ export class Feed {
   }
 
   /** Reads again if signals came meanwhile, so that no effect is printed before its cause. */
-  private async read(): Promise<News> {
+  private async read(): Promise<Update> {
     const signals = await this.newSignals();
     let steps: Step[];
     let late: SignalInfo[];
@@ -96,7 +96,7 @@ export class Feed {
    * History is stamped when a step ends, after the signals of its writes. So time alone would put
    * those first: each step goes after the signal that caused it instead.
    */
-  private show({ signals, steps }: News): void {
+  private show({ signals, steps }: Update): void {
     let pending = signals;
     let previous = 0;
     for (const step of steps) {

@@ -1,5 +1,5 @@
-/** How many characters of a text the search for its start looks at. */
-const HEAD = 8;
+/** How many leading characters go into the pattern that finds possible matches. */
+const PREFIX_LENGTH = 8;
 
 /** JSON inside JSON escapes the escapes: one backslash becomes up to three, and then seven. */
 const ESCAPE = '\\\\{1,7}';
@@ -57,22 +57,22 @@ function cachedForms(character: string): readonly RegExp[] {
  * Recognises one text however it is escaped. It goes character by character, since V8 overflows
  * its stack on one pattern for a long text, with an error that quotes the pattern.
  */
-export class Spelling {
+export class EscapedTextMatcher {
   /** A pattern that matches wherever the text may start. */
-  readonly head: string;
+  readonly prefixPattern: string;
   private readonly characters: readonly (readonly RegExp[])[];
 
   constructor(text: string) {
     this.characters = Array.from(text, cachedForms);
-    this.head = this.characters
-      .slice(0, HEAD)
+    this.prefixPattern = this.characters
+      .slice(0, PREFIX_LENGTH)
       .map((forms) => `(?:${forms.map(({ source }) => source).join('|')})`)
       .join('');
   }
 
   /** Where the longest match from `start` ends, or `start` if there is none. */
-  endIn(text: string, start: number): number {
-    // One form can begin another, as "%" does "%25", so every reading is followed.
+  matchEnd(text: string, start: number): number {
+    // One escape can be a prefix of another, as "%" is of "%25", so all possible ends are tracked.
     let ends = new Set([start]);
     for (const forms of this.characters) {
       const next = new Set<number>();

@@ -7,7 +7,7 @@ import { Team } from '../../examples/crm/entities/team.js';
 import { User } from '../../examples/crm/entities/user.js';
 import type { User as Acting } from '../../orm/acting.js';
 import { print } from '../output.js';
-import type { Feed } from './feed.js';
+import type { ProgressPrinter } from './progress.js';
 import { row } from './lines.js';
 
 /** The sales team, which gets the leads. Returns its one member, as the studio's user. */
@@ -25,14 +25,18 @@ export function seed(dataSource: DataSource): Promise<Acting> {
 }
 
 /** Takes a lead through lead-follow-up, as the application would. */
-export async function tellStory(dataSource: DataSource, box: Signalbox, feed: Feed): Promise<void> {
+export async function runScenario(
+  dataSource: DataSource,
+  box: Signalbox,
+  progress: ProgressPrinter,
+): Promise<void> {
   const leads = dataSource.getRepository(Lead);
-  await feed.skip();
+  await progress.skip();
 
   print('', '1. The application saves a lead with plain TypeORM. The commit broadcasts signals.');
   print(row('app', "leads.save({ name: 'Ada', company: 'Engines Ltd', amount: '48000' })"));
   const { id } = await leads.save({ name: 'Ada', company: 'Engines Ltd', amount: '48000' });
-  await feed.catchUp();
+  await progress.catchUp();
 
   print(
     '',
@@ -40,12 +44,12 @@ export async function tellStory(dataSource: DataSource, box: Signalbox, feed: Fe
   );
   print(row('app', `leads.update(${id}, { status: 'Qualified' })`));
   await leads.update(id, { status: 'Qualified' });
-  await feed.catchUp();
+  await progress.catchUp();
 
   print('', "3. The application sends a signal of its own. One process's writes start another.");
   print(row('app', `box.broadcast('approved.${id}', { payload: { by: 'Grace' } })`));
   await box.broadcast(`approved.${id}`, { payload: { by: 'Grace' } });
-  await feed.catchUp();
+  await progress.catchUp();
 
   print('', await checkOutcome(dataSource, box, id));
 }

@@ -1,10 +1,10 @@
 import { Option, type Command } from 'commander';
-import type { TargetRef } from '../engine/targets.js';
-import type { ConfigChoice } from '../project/config.js';
-import { parseLimit, parseObject, parseTarget } from './arguments.js';
-import type { ExplainFlags } from './commands/explain.js';
-import type { ListFlags, StartFlags } from './commands/processes.js';
-import { addRepairs, parseVersion } from './repair-commands.js';
+import type { TargetRef } from '../../engine/targets.js';
+import type { ConfigChoice } from '../../project/config.js';
+import { parseLimit, parseObject, parseTarget } from '../arguments.js';
+import type { ExplainFlags } from '../commands/explain.js';
+import type { ListFlags, StartFlags } from '../commands/processes.js';
+import { addRepairs, parseVersion } from './repairs.js';
 
 export const targetOption = (description: string): Option =>
   new Option('--target <Type:id>', description).argParser(parseTarget);
@@ -22,13 +22,13 @@ export function addProcessCommands(program: Command, config: () => ConfigChoice)
     .argument('<Type:id>', 'the record', parseTarget)
     .option('--json', 'print JSON')
     .action(async (record: TargetRef, flags: { json?: boolean }) => {
-      await (await import('./commands/erase.js')).erase(config(), record, flags);
+      await (await import('../commands/erase.js')).erase(config(), record, flags);
     });
 }
 
 function addProcesses(program: Command, config: () => ConfigChoice): void {
-  const commands = (): Promise<typeof import('./commands/processes.js')> =>
-    import('./commands/processes.js');
+  const commands = (): Promise<typeof import('../commands/processes.js')> =>
+    import('../commands/processes.js');
   const processes = program
     .command('processes')
     .description('list processes, newest first, show one with its history, or repair some')
@@ -83,7 +83,7 @@ function addExplain(program: Command, config: () => ConfigChoice): void {
     .option('--flowchart <key>', 'only this flowchart')
     .option('--json', 'print JSON')
     .action(async (which: string, flags: ExplainFlags) => {
-      await (await import('./commands/explain.js')).explainSignal(config(), which, flags);
+      await (await import('../commands/explain.js')).explainSignal(config(), which, flags);
     });
 
   explain
@@ -92,6 +92,6 @@ function addExplain(program: Command, config: () => ConfigChoice): void {
     .argument('<id>')
     .option('--json', 'print JSON')
     .action(async (id: string, flags: ExplainFlags) => {
-      await (await import('./commands/explain.js')).explainProcess(config(), id, flags);
+      await (await import('../commands/explain.js')).explainProcess(config(), id, flags);
     });
 }

@@ -1,22 +1,22 @@
 import { NOT_XML } from '../xml/write.js';
-import { isMapping, type Part } from './part.js';
+import { isMapping, type RuleNode } from './node.js';
 
 const MAX_DEPTH = 40;
 
-/** Reports whatever JSON or XML could not carry, and tells whether all of it can be. */
-export function isPlain(part: Part): boolean {
+/** Reports the first value that JSON or XML cannot hold. Returns true if there is none. */
+export function checkStorable(part: RuleNode): boolean {
   const { value, path } = part;
-  const reason = flawOf(value) ?? flawOf(path.at(-1));
+  const reason = whyNotStorable(value) ?? whyNotStorable(path.at(-1));
   if (reason !== undefined || path.length > MAX_DEPTH) {
     part.error(
       reason ?? `This is nested more than ${MAX_DEPTH} deep, or holds itself. Flatten it.`,
     );
     return false;
   }
-  return [...part.items, ...part.keys.map((key) => part.at(key))].every(isPlain);
+  return [...part.items, ...part.keys.map((key) => part.at(key))].every(checkStorable);
 }
 
-function flawOf(value: unknown): string | undefined {
+function whyNotStorable(value: unknown): string | undefined {
   if (typeof value === 'string') {
     const code = value.match(NOT_XML)?.[0].charCodeAt(0).toString(16).toUpperCase();
     return code && `The character U+${code.padStart(4, '0')} cannot be stored. Remove it.`;

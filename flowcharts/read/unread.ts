@@ -18,26 +18,26 @@ const FLOW_ELEMENTS = [...NODES, 'sequenceFlow'];
 const NOT_RUN = ['choreography', 'correlationProperty', 'operationRef'];
 
 /** Reports all within `tag` that the reader did not take. */
-export function reportLeftovers(tag: Tag): void {
+export function reportUnread(tag: Tag): void {
   if (tag.skipped) return;
   for (const attribute of tag.xml.attributes) reportAttribute(tag, attribute);
   for (const child of tag.children) {
     const name = child.qualifiedName;
-    if (child.used || name === 'extensionElements') reportLeftovers(child);
+    if (child.used || name === 'extensionElements') reportUnread(child);
     else if (!tag.parent && isDefinition(name)) continue;
     else if (DESCRIPTIVE_ELEMENTS.has(name) || (!tag.parent && DESCRIPTIVE_ROOTS.has(name)))
-      reportStrays(child);
+      reportDiagramOnlyAttributes(child);
     else if (child.vocabulary) reportElement(child, tag);
     else reportForeign(child, tag);
   }
 }
 
 /** Our attributes on what is only drawn, such as a pool or a lane. */
-function reportStrays(tag: Tag): void {
+function reportDiagramOnlyAttributes(tag: Tag): void {
   for (const attribute of tag.xml.attributes) {
     if (attribute.namespace === NAMESPACES.sb) reportAttribute(tag, attribute);
   }
-  for (const child of tag.children) reportStrays(child);
+  for (const child of tag.children) reportDiagramOnlyAttributes(child);
 }
 
 function nearMiss(name: string, valid: Iterable<string>): string | undefined {

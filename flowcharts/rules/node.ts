@@ -24,7 +24,7 @@ export function describe(value: unknown): string {
 }
 
 /** A piece of a rule while it is being read. It reports what is wrong with it, at its own place. */
-export class Part {
+export class RuleNode {
   constructor(
     private readonly document: RuleDocument,
     readonly value: unknown,
@@ -47,15 +47,18 @@ export class Part {
     return isMapping(this.value) ? Object.keys(this.value) : [];
   }
 
-  at(key: string): Part {
+  at(key: string): RuleNode {
     const { value } = this;
     const member = isMapping(value) && Object.hasOwn(value, key) ? value[key] : undefined;
-    return new Part(this.document, member, [...this.path, key]);
+    return new RuleNode(this.document, member, [...this.path, key]);
   }
 
-  get items(): Part[] {
+  get items(): RuleNode[] {
     const items: unknown[] = Array.isArray(this.value) ? this.value : [];
-    return Array.from(items, (item, index) => new Part(this.document, item, [...this.path, index]));
+    return Array.from(
+      items,
+      (item, index) => new RuleNode(this.document, item, [...this.path, index]),
+    );
   }
 
   error(message: string, code = 'invalid-rule'): void {
@@ -80,7 +83,7 @@ export class Part {
     return isMapping(this.value);
   }
 
-  list(wanted: string, fewest = 1): Part[] {
+  list(wanted: string, fewest = 1): RuleNode[] {
     if (!Array.isArray(this.value)) this.expected(wanted);
     else if (this.value.length < fewest) this.error(`This list is empty. Write ${wanted}.`);
     return this.items;

@@ -1,7 +1,7 @@
 import type { Template } from '../expression.js';
 
 /** What is probably wrong with a signal's name that is valid, but that nothing is likely to match. */
-export function slipIn({ source, parts }: Template): string | undefined {
+export function signalNameMistake({ source, parts }: Template): string | undefined {
   const text = parts.filter((part) => typeof part === 'string').join(' ');
   const [braces, name] = /\$?\{([\p{L}_][\p{L}\p{N}_.]*)\}/u.exec(text) ?? [];
   if (name !== undefined) {

@@ -1,8 +1,8 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import type { Signalbox } from '../api/signalbox.js';
-import { SignalboxError } from '../errors.js';
-import { Server, SYSTEM, type Identity } from '../studio/http/server.js';
+import type { Signalbox } from '../../api/signalbox.js';
+import { SignalboxError } from '../../errors.js';
+import { Server, SYSTEM, type Identity } from '../../studio/http/server.js';
 import { listen } from './listen.js';
 
 export interface StudioFlags {
@@ -16,7 +16,10 @@ export interface StudioFlags {
 const SHORTEST_TOKEN = 20;
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
-/** Lets in whoever has the token. One that was chosen is not in the address, since output ends up in logs. */
+/**
+ * Serves the studio to whoever has the token, and returns its URL. A token from SIGNALBOX_TOKEN is
+ * left out of the URL, since output ends up in logs.
+ */
 export async function serveStudio(box: Signalbox, flags: StudioFlags): Promise<string> {
   const chosen = process.env.SIGNALBOX_TOKEN;
   if (chosen !== undefined && (chosen.length < SHORTEST_TOKEN || !/^[!-~]+$/.test(chosen))) {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
-import { messageOf, SignalboxError } from '../errors.js';
+import { messageOf, SignalboxError } from '../../errors.js';
 
 /** Serves until the process ends, and returns the URL. */
 export async function listen(

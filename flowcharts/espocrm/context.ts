@@ -1,10 +1,10 @@
 import { quote } from '../rules/values.js';
 import { TODO_TEXT, todoCall } from '../todo-marks.js';
-import { Lost, type Settings } from './settings.js';
+import { Untranslatable, type ItemSettings } from './settings.js';
 import { forXml } from './text.js';
 
 /** Something that was not carried over as it is. */
-export interface Remark {
+export interface ImportRemark {
   /** What is `lost` keeps the file from deploying. What is `changed` runs, and needs a look. */
   readonly kind: 'lost' | 'changed';
   readonly what: string;
@@ -17,7 +17,7 @@ export type Created =
   { readonly kind: 'task' | 'email' } | { readonly kind: 'record'; readonly type: string };
 
 /** What an element can refer to. */
-export interface Surroundings {
+export interface FlowchartContext {
   readonly targetType: string;
   /** By alias. */
   readonly created: ReadonlyMap<string, Created>;
@@ -30,10 +30,10 @@ export interface Surroundings {
 }
 
 /** The element that is being translated, or a part of it. It collects the remarks. */
-export class Site {
+export class ElementContext {
   constructor(
-    readonly around: Surroundings,
-    readonly remarks: Remark[] = [],
+    readonly around: FlowchartContext,
+    readonly remarks: ImportRemark[] = [],
     private readonly prefix = '',
   ) {}
 
@@ -42,27 +42,27 @@ export class Site {
     return this.remarks.find(({ advice }) => advice.endsWith(BLOCKED))?.what;
   }
 
-  within(part: string): Site {
-    return new Site(this.around, this.remarks, `${this.prefix}${part}: `);
+  within(part: string): ElementContext {
+    return new ElementContext(this.around, this.remarks, `${this.prefix}${part}: `);
   }
 
   changed(what: string, advice: string): void {
     this.add('changed', what, advice);
   }
 
-  /** Gives the Formula that must take the place of what is lost. */
+  /** Notes a loss, and returns the Formula TODO call that marks it. */
   lose(what: string, advice: string): string {
     this.add('lost', what, advice);
     return todoCall(quote(what.replaceAll('{$', '{ $')));
   }
 
-  /** For a loss that has no setting in which to stand. */
+  /** Notes a loss that no expression can mark with a TODO. The element gets `sb:todo` instead. */
   block(what: string, advice: string): void {
     this.add('lost', what, `${advice} ${BLOCKED}`);
   }
 
   /** A setting that is not understood may change the meaning. */
-  blockUnread(settings: Settings): void {
+  blockUnread(settings: ItemSettings): void {
     for (const key of settings.unread)
       this.block(`The importer does not know the setting "${key}".`, 'Find out if it matters.');
   }
@@ -72,12 +72,15 @@ export class Site {
     this.block('It has a control character, which XML cannot hold.', 'Replace each \ufffd in it.');
   }
 
-  /** If `translate` finds something lost, `instead` gets the Formula to put in its place. */
+  /**
+   * If `translate` throws `Untranslatable`, the loss is noted and `instead` gets a TODO call to put
+   * in its place.
+   */
   attempt<T>(translate: () => T, instead: (todo: string) => T): T {
     try {
       return translate();
     } catch (error) {
-      if (!(error instanceof Lost)) throw error;
+      if (!(error instanceof Untranslatable)) throw error;
       return instead(this.lose(error.message, error.advice));
     }
   }
@@ -99,7 +102,7 @@ export class Site {
     );
   }
 
-  private add(kind: Remark['kind'], text: string, advice: string): void {
+  private add(kind: ImportRemark['kind'], text: string, advice: string): void {
     const what = this.prefix + text;
     if (!this.remarks.some((one) => one.what === what)) this.remarks.push({ kind, what, advice });
   }

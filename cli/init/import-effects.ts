@@ -5,30 +5,30 @@ import type { Code } from './code.js';
 import { descendants, loadedBy } from './syntax.js';
 
 /** A call that starts the application or opens a connection. */
-export interface Start {
+export interface StartupCall {
   readonly file: string;
   readonly line: number;
   readonly call: string;
 }
 
-export const describeStart = (root: string, { call, file, line }: Start): string =>
+export const describeStartupCall = (root: string, { call, file, line }: StartupCall): string =>
   `${call} at ${relative(root, file)}:${line}`;
 
-export interface Importing {
+export interface ImportEffects {
   /** The application's files that would be loaded, the given ones included. */
   readonly loaded: readonly Code[];
-  readonly starts: readonly Start[];
+  readonly starts: readonly StartupCall[];
 }
 
-const STARTING =
+const STARTUP_CALL =
   /(^|\.)(initialize|listen|serve|connect|createConnections?)$|\.start$|^NestFactory\.create/;
 const AS_PROGRAM = /^require\.main\s*===?\s*module$|^import\.meta\.main$|^!module\.parent$/;
 
 /** What importing files would do, as far as their text and that of their own imports tell. */
-export function importing(...files: Code[]): Importing {
+export function importEffects(...files: Code[]): ImportEffects {
   const ts = compiler();
   const loaded: Code[] = [];
-  const starts: Start[] = [];
+  const starts: StartupCall[] = [];
   const seen = new Set<Node>();
   const isSkipped = (node: Node): boolean =>
     ts.isFunctionLike(node) ||
@@ -53,7 +53,7 @@ export function importing(...files: Code[]): Importing {
     const name = isMethod ? `${owner?.text ?? ''}.${named.getText()}` : named.getText();
     // A function that is handed to a call, such as then(), is taken to run.
     const functions = [expression, ...given].flatMap((one) => code.functionsOf(one));
-    if (code.functionsOf(expression).length === 0 && STARTING.test(name)) {
+    if (code.functionsOf(expression).length === 0 && STARTUP_CALL.test(name)) {
       const { line } = code.source.getLineAndCharacterOfPosition(named.getStart());
       starts.push({ file: code.file, line: line + 1, call: `${name}()` });
     }

@@ -23,8 +23,8 @@ export function variablesOf(flowchart: Flowchart): Set<string> {
   return new Set([...BUILT_IN, ...flowchart.variables, ...names]);
 }
 
-/** Stricter than `suggest`, since the name may well be right: `count` is no slip for `amount`. */
-function isSlip(written: string, meant: string): boolean {
+/** Stricter than `suggest`, since the name may well be right: `count` is no typo for `amount`. */
+function isTypo(written: string, meant: string): boolean {
   const [a, b] = [written.toLowerCase(), meant.toLowerCase()];
   if (a === b) return true;
   if (a.length < 4) return false;
@@ -51,7 +51,7 @@ export function meantPath(
   }
   if (attributes.includes(name)) return undefined;
   const [meant] = [...known.links, ...(only ? [] : attributes)]
-    .filter((one) => isSlip(name, one))
+    .filter((one) => isTypo(name, one))
     .sort((a, b) => distance(name, a) - distance(name, b));
   return meant && [meant, ...rest].join('.');
 }

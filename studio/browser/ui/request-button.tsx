@@ -5,37 +5,37 @@ import { changed } from '../client/live.js';
 
 const SHOWN_MS = 5000;
 
-interface Told {
+interface ToastMessage {
   readonly text: string;
   readonly isError: boolean;
 }
 
-let show: (told: Told) => void = () => undefined;
+let show: (toast: ToastMessage) => void = () => undefined;
 
-export const tell = (text: string): void => show({ text, isError: false });
-export const complain = (error: unknown): void => show({ text: messageOf(error), isError: true });
+export const showToast = (text: string): void => show({ text, isError: false });
+export const showError = (error: unknown): void => show({ text: messageOf(error), isError: true });
 
 /** Says what was done, for a moment, or what went wrong, until that is dismissed. */
 export function Toast(): JSX.Element {
-  const [told, setTold] = useState<Told>();
-  show = setTold;
+  const [toast, setToast] = useState<ToastMessage>();
+  show = setToast;
   useEffect(() => {
-    const timer = setTimeout(() => told?.isError !== false || setTold(undefined), SHOWN_MS);
+    const timer = setTimeout(() => toast?.isError !== false || setToast(undefined), SHOWN_MS);
     return () => clearTimeout(timer);
-  }, [told]);
+  }, [toast]);
   return (
     <div role="status" class="toasts">
-      {told && (
-        <div class={told.isError ? 'toast bad' : 'toast'}>
-          <span>{told.text}</span>
-          <button onClick={() => setTold(undefined)}>Dismiss</button>
+      {toast && (
+        <div class={toast.isError ? 'toast bad' : 'toast'}>
+          <span>{toast.text}</span>
+          <button onClick={() => setToast(undefined)}>Dismiss</button>
         </div>
       )}
     </div>
   );
 }
 
-interface ActProps {
+interface RequestButtonProps {
   readonly does: () => Promise<unknown>;
   /** What to say afterwards. */
   readonly done?: string;
@@ -44,13 +44,13 @@ interface ActProps {
 }
 
 /** A button for work that takes a request. It stays focusable meanwhile, but does nothing twice. */
-export function Act({ does, done, primary, children }: ActProps): JSX.Element {
+export function RequestButton({ does, done, primary, children }: RequestButtonProps): JSX.Element {
   const [isBusy, setBusy] = useState(false);
   const act = (): void => {
     if (isBusy) return;
     setBusy(true);
     void does()
-      .then(() => done === undefined || tell(done), complain)
+      .then(() => done === undefined || showToast(done), showError)
       .then(() => {
         setBusy(false);
         changed();

@@ -1,13 +1,12 @@
-import type { ConditionInfo } from '../engine/operations/explain/condition.js';
-import type { EventInfo } from '../engine/operations/explain/events.js';
-import type { JoinInfo } from '../engine/operations/explain/joins.js';
-import type { ProcessExplanation } from '../engine/operations/explain/process.js';
-import type { SignalExplanation } from '../engine/operations/explain/signal.js';
-import type { PlaceInfo, WaitInfo } from '../engine/operations/explain/waits.js';
-import { count } from '../errors.js';
-import { formatTarget } from './arguments.js';
-import { section, time } from './layout.js';
-import { columns } from './output.js';
+import type { ConditionInfo } from '../../engine/operations/explain/condition.js';
+import type { EventInfo } from '../../engine/operations/explain/events.js';
+import type { JoinInfo } from '../../engine/operations/explain/joins.js';
+import type { ProcessExplanation } from '../../engine/operations/explain/process.js';
+import type { SignalExplanation } from '../../engine/operations/explain/signal.js';
+import type { PlaceInfo, WaitInfo } from '../../engine/operations/explain/waits.js';
+import { count } from '../../errors.js';
+import { formatTarget } from '../arguments.js';
+import { columns, section, time } from '../output.js';
 
 const listed = (...parts: (string | false | null | undefined)[]): string =>
   parts.filter(Boolean).join(', ');
@@ -19,7 +18,7 @@ const row = (label: string, text: string | false | null | undefined): string[][]
 const author = ({ user, processId }: EventInfo): string =>
   listed(processId && `by process ${processId}`, user && `by user ${user}`);
 
-function happening({ kind, names, elementId }: EventInfo): string {
+function eventName({ kind, names, elementId }: EventInfo): string {
   const words = {
     signal: `signal ${names.join(', ')}`,
     message: `message ${names.join(', ')}`,
@@ -34,9 +33,9 @@ function happening({ kind, names, elementId }: EventInfo): string {
 }
 
 const event = (one: EventInfo): string =>
-  listed(happening(one), author(one), `at ${time(one.at)} (position ${String(one.position)})`);
+  listed(eventName(one), author(one), `at ${time(one.at)} (position ${String(one.position)})`);
 
-function reading({ source, values, exact, error }: ConditionInfo): string[] {
+function describeCondition({ source, values, exact, error }: ConditionInfo): string[] {
   const read = Object.entries(values).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
   return [
     `Condition: ${source}`,
@@ -62,12 +61,20 @@ export const describeSignal = ({
     'Flowcharts',
     flowcharts.flatMap(({ flowchart, outcome, message, condition }) => [
       [flowchart, outcome, message],
-      ...(condition ? reading(condition) : []).map((line) => ['', '', line]),
+      ...(condition ? describeCondition(condition) : []).map((line) => ['', '', line]),
     ]),
   ),
 ];
 
-function awaited({ kind, names, correlationKey, condition, due, task, action }: WaitInfo): string {
+function describeWait({
+  kind,
+  names,
+  correlationKey,
+  condition,
+  due,
+  task,
+  action,
+}: WaitInfo): string {
   if (task) {
     const { name, id, status, assignee, teams } = task;
     const offered = teams.length > 0 && `for ${teams.join(' and ')}`;
@@ -89,7 +96,7 @@ function awaited({ kind, names, correlationKey, condition, due, task, action }: 
   );
 }
 
-const held = ({ kind, arrived, missing, condition, quantity }: JoinInfo): string =>
+const describeJoin = ({ kind, arrived, missing, condition, quantity }: JoinInfo): string =>
   listed(
     kind === 'reset' ? 'complex join that has fired' : `${kind} join`,
     `has ${arrived.join(' and ')}`,
@@ -132,11 +139,11 @@ export function describeProcess(one: ProcessExplanation): string[] {
     ]),
     ...section(
       'Waits',
-      one.waits.flatMap((wait) => entry(wait, awaited(wait), wait.heard)),
+      one.waits.flatMap((wait) => entry(wait, describeWait(wait), wait.heard)),
     ),
     ...section(
       'Joins',
-      one.joins.flatMap((join) => entry(join, held(join))),
+      one.joins.flatMap((join) => entry(join, describeJoin(join))),
     ),
   ];
 }

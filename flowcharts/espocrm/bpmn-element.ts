@@ -1,7 +1,7 @@
 import { element, type Attributes } from '../xml/write.js';
 
 /** What an element of EspoCRM becomes, without its id and its place. */
-export interface Part {
+export interface BpmnElement {
   readonly tag: string;
   /** Its name, where it is one of several steps. */
   readonly label?: string;
@@ -13,7 +13,7 @@ export interface Part {
   /** Its event definition or loop. */
   readonly body?: readonly string[];
   /** The actions of a task that has several. */
-  readonly steps?: readonly Part[];
+  readonly steps?: readonly BpmnElement[];
 }
 
 /** Text with placeholders. */
@@ -23,16 +23,20 @@ export const textParameter = (name: string, text: string): string =>
 export const codeParameter = (name: string, expression: string): string =>
   element('sb:parameter', { name, expression });
 
-export const action = (name: string, parameters: readonly string[], result?: string): Part => ({
+export const action = (
+  name: string,
+  parameters: readonly string[],
+  result?: string,
+): BpmnElement => ({
   tag: 'serviceTask',
   attributes: { 'sb:action': name, 'sb:resultVariable': result },
   parameters,
 });
 
-export const scriptTask = (script: string): Part => ({ tag: 'scriptTask', script });
+export const scriptTask = (script: string): BpmnElement => ({ tag: 'scriptTask', script });
 
 /** Gives it copies of these variables, so that what it assigns to them stays inside. */
-export const withCopies = (part: Part, names: readonly string[]): Part => ({
+export const withCopies = (part: BpmnElement, names: readonly string[]): BpmnElement => ({
   ...part,
   locals: new Map([...names.map((name) => [name, `$${name}`] as const), ...(part.locals ?? [])]),
 });
@@ -58,7 +62,7 @@ export interface Placing {
   readonly children?: readonly string[];
 }
 
-export function writePart(part: Part, placing: Placing): string {
+export function writeElement(part: BpmnElement, placing: Placing): string {
   const { parameters = [], locals = new Map<string, string>(), body = [] } = part;
   const { attributes, documentation = [], children = [] } = placing;
   return element(part.tag, { ...attributes, ...part.attributes }, [
