@@ -5,6 +5,8 @@ const pure = [
   'test/surface/**/*.test.ts',
   'test/flowcharts/**/*.test.ts',
   'test/engine/interpreter/**/*.test.ts',
+  'test/engine/sequencing/{round,start-filter}.test.ts',
+  'test/engine/steps/{failure-policy,next-events,scheduler}.test.ts',
 ];
 const browser = ['test/browser/**/*.test.ts'];
 const packed = ['test/package/**/*.test.ts'];
