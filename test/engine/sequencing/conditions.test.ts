@@ -1,6 +1,16 @@
 import { expect, it } from 'vitest';
 import { createApp } from '../../support/app.js';
-import { catchEvent, condition, end, flowchart, signal, start } from '../../support/bpmn.js';
+import {
+  catchEvent,
+  condition,
+  definitions,
+  end,
+  flowchart,
+  process,
+  signal,
+  start,
+  task,
+} from '../../support/bpmn.js';
 import { catchUp } from '../../support/waiting.js';
 
 const until = (text: string) =>
@@ -50,4 +60,50 @@ it('sees a state that had already passed when the worker came', async () => {
   for (const status of ['Hot', 'Cold']) await app.leads.update(id, { status });
   await catchUp(app);
   expect(await app.only()).toMatchObject({ status: 'ended' });
+});
+
+it('starts the same flowcharts whether or not the sequencer can judge their conditions', async () => {
+  const app = await createApp({ worker: false });
+  const conditions = [
+    "name == 'a'",
+    "name == '1'",
+    'name == 1',
+    'amount == 5',
+    'amount > 5',
+    'amount >= 5.5',
+    'amount < 9007199254740992',
+    'amount > 9007199254740991',
+    'count <= 0',
+    "count > 0 && name == 'b'",
+    "name == 'b' || count > 0",
+    "name > 'a'",
+  ];
+  const charts = conditions.flatMap((condition, n) =>
+    [condition, `true && (${condition})`].map((text, opaque) =>
+      process(
+        `${opaque ? 'opaque' : 'plain'}${n}`,
+        { 'sb:targetType': 'Lead', 'sb:concurrent': true },
+        [
+          start(`s${n}_${opaque}`, signal('@update'), { 'sb:condition': text }),
+          task(`t${n}_${opaque}`),
+        ],
+      ),
+    ),
+  );
+  await app.deploy(definitions(...charts));
+  await catchUp(app);
+  const { id } = await app.leads.save({});
+  const amounts = [null, '5.00', '5.0000000000000000000001', '9007199254740991.5', '-1'];
+  for (const [n, amount] of amounts.entries())
+    await app.leads.update(id, { amount, name: ['a', 'b', '1'][n % 3], count: n % 2 });
+  await catchUp(app);
+
+  const starts = async (kind: string) => {
+    const found = [];
+    for (const n of conditions.keys())
+      found.push((await app.box.processes.list({ flowchart: `${kind}${n}` })).length);
+    return found;
+  };
+  expect(await starts('opaque')).toEqual([2, 1, 0, 1, 2, 1, 4, 1, 3, 1, 3, 2]);
+  expect(await starts('plain')).toEqual(await starts('opaque'));
 });

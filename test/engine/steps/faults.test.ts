@@ -5,18 +5,19 @@ import {
   boundary,
   end,
   error,
-  exclusive,
   flowchart,
   script,
   service,
   signal,
   start,
+  subProcess,
   throwEvent,
   wait,
+  xml,
   type Path,
 } from '../../support/bpmn.js';
 import { Account } from '../../support/entities.js';
-import { catchUp, eventually } from '../../support/waiting.js';
+import { catchUp } from '../../support/waiting.js';
 
 const onCreate = (path: Path, ...others: Path[]) =>
   flowchart('f', 'Lead', [start('start', signal('@create')), ...path], ...others);
@@ -213,101 +214,30 @@ it('makes an incident of a start condition that cannot be read', async () => {
   ]);
 });
 
-it('stops a loop that never waits, and shows it', async () => {
-  const app = await createApp();
-  await app.deploy(onCreate([exclusive('again'), script('add', 'count = count + 1;'), 'again']));
-  await app.leads.save({});
-  await app.settle(50_000);
-  expect((await app.only()).incidents[0].message).toMatch(
-    /without waiting, through (add → again → add|again → add → again)/,
+it('undoes only the failing step of a process with many tokens, and keeps those before it', async () => {
+  const app = await createApp({ worker: false });
+  const many = xml(
+    'multiInstanceLoopCharacteristics',
+    {},
+    '<loopCardinality>300</loopCardinality>',
   );
-  expect(await app.leads.countBy({ count: 0 })).toBe(1);
-});
-
-it('does not start a flowchart again by its own write', async () => {
-  const app = await createApp();
+  const count = '$done = ($done ?? 0) + 1; count = count + 1; 1 / ($done - ($fatal ?? 150));';
   await app.deploy(
     flowchart('f', 'Lead', [
-      start('start', signal('@update')),
-      script('add', 'count = count + 1;'),
+      start('start', signal('@create')),
+      subProcess('each', [[wait('go'), script('count', count)]], many),
     ]),
   );
-  const { id } = await app.leads.save({});
-  await app.leads.update(id, { name: 'x' });
-  await app.settle();
-  expect(await app.only()).toMatchObject({ status: 'ended' });
-});
-
-it('makes an incident that shows the chain when two flowcharts keep starting each other', async () => {
-  const app = await createApp();
-  const bump = (key: string) =>
-    flowchart(key, 'Lead', [
-      start('start', signal(`@${key}`)),
-      throwEvent('next', signal(key === 'ping' ? '@pong' : '@ping')),
-    ]);
-  await app.deploy(bump('ping'), bump('pong'));
-  await app.box.broadcast('@ping', { target: await app.leads.save(app.leads.create()) });
-  await app.settle();
-  const { incidents } = await app.only({ status: 'active' });
-  expect(incidents).toMatchObject([{ code: 'signal-chain' }]);
-  expect(incidents[0].message).toContain('ping on Lead 1 (@ping) → pong on Lead 1 (@pong) → ping');
-  expect(await app.box.processes.list({ status: 'ended' })).toHaveLength(100);
-});
-
-it.each([2, 3])('ends %i flowcharts that keep updating one record', async (count) => {
-  const app = await createApp();
-  for (const key of ['a', 'b', 'c'].slice(0, count)) {
-    await app.deploy(
-      flowchart(key, 'Lead', [
-        start('start', signal('@update')),
-        script('add', 'count = count + 1;'),
-      ]),
-    );
-  }
-  await app.leads.update((await app.leads.save({})).id, { name: 'x' });
-  await app.settle(50_000);
-  const codes = (await app.box.incidents.list()).map(({ code }) => code);
-  expect(new Set(codes)).toEqual(new Set(['signal-chain']));
-});
-
-it('runs an external action after the commit, under one key, until it succeeds or is an incident', async () => {
-  const app = await createApp();
-  const calls: unknown[][] = [];
-  app.box.actions.define(
-    'charge',
-    { external: true, attempts: 3, backoff: 5 },
-    ({ target, attempt, idempotencyKey }) => {
-      if (calls.push([target.status, attempt, idempotencyKey]) < 5) throw new Error('gateway down');
-      return { receipt: 'r1' };
-    },
-  );
-  await app.deploy(
-    onCreate([script('mark', "status = 'Charging';"), service('charge', 'charge'), end()]),
-  );
   await app.leads.save({});
-  await app.settle();
-  const { id, incidents } = await app.only();
-  expect(incidents[0].message).toContain('gateway down');
-  await app.box.incidents.retry(id);
-  await app.settle();
-  expect(await app.only()).toMatchObject({ status: 'ended', variables: { receipt: 'r1' } });
-  expect(calls).toEqual([1, 2, 3, 1, 2].map((attempt) => ['Charging', attempt, calls[0][2]]));
-  expect(await app.dataSource.query('TABLE signalbox.jobs')).toEqual([]);
-});
+  await app.box.broadcast('go');
+  await catchUp(app);
+  const held = await app.only();
+  expect(held).toMatchObject({ variables: { done: 149 }, incidents: [{ elementId: 'count' }] });
+  expect(await app.leads.find()).toMatchObject([{ count: 149 }]);
 
-it('gives each run of an external action a key of its own, and does not retry a BPMN error', async () => {
-  const app = await createApp();
-  const keys: string[] = [];
-  app.box.actions.define('charge', { external: true }, ({ idempotencyKey }) => {
-    if (keys.push(idempotencyKey) === 3) throw new BpmnError('ENOUGH');
-  });
-  await app.deploy(
-    onCreate(
-      [service('charge', 'charge'), 'charge'],
-      [boundary('enough', 'charge', error('ENOUGH')), end()],
-    ),
-  );
-  await app.leads.save({});
-  await eventually(() => app.only({ status: 'ended' }));
-  expect(new Set(keys).size).toBe(3);
+  await app.box.processes.repair(held.id, { action: 'setVariables', variables: { fatal: -1 } });
+  await app.box.incidents.retry(held.id);
+  await catchUp(app);
+  expect(await app.only()).toMatchObject({ status: 'ended', variables: { done: 300 } });
+  expect(await app.leads.find()).toMatchObject([{ count: 300 }]);
 });

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import type { Repair } from '../../index.js';
-import { adHoc, multi, onEvent, undoneBy, within } from '../engine/interpreter/parts.js';
-import { createApp } from '../support/app.js';
-import * as b from '../support/bpmn.js';
-import { sharedApp } from '../support/shared-app.js';
-import { catchUp, eventually } from '../support/waiting.js';
+import type { Repair } from '../../../../index.js';
+import { adHoc, multi, onEvent, undoneBy, within } from '../../interpreter/parts.js';
+import { createApp } from '../../../support/app.js';
+import * as b from '../../../support/bpmn.js';
+import { sharedApp } from '../../../support/shared-app.js';
+import { catchUp, eventually } from '../../../support/waiting.js';
 
 const shared = sharedApp();
 let serial = 0;

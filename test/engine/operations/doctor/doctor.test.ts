@@ -1,10 +1,10 @@
 import { Redis } from 'ioredis';
 import { expect, inject, it, onTestFinished } from 'vitest';
-import { startRedis } from '../../embedded/redis.js';
-import { Signalbox, type Finding } from '../../index.js';
-import { createApp } from '../support/app.js';
-import { end, flowchart, service, signal, start, wait } from '../support/bpmn.js';
-import { catchUp, eventually } from '../support/waiting.js';
+import { startRedis } from '../../../../embedded/redis.js';
+import { Signalbox, type Finding } from '../../../../index.js';
+import { createApp } from '../../../support/app.js';
+import { end, flowchart, service, signal, start, wait } from '../../../support/bpmn.js';
+import { catchUp, eventually } from '../../../support/waiting.js';
 
 async function troubles(box: Signalbox, only?: Finding['check']) {
   const { ok, findings } = await box.doctor();

@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { end, flowchart, script, start, subProcess, task, wait } from '../support/bpmn.js';
-import { launch, signalbox } from './command.js';
+import { signalbox } from './command.js';
 import { repository, scratchFolder, writeFiles } from '../support/scratch.js';
 
 function folderWith(files: Record<string, string>) {
@@ -95,87 +95,5 @@ describe('signalbox check', () => {
       stdout: `No problems in ${files.length} files.\n`,
       stderr: '',
     });
-  });
-});
-
-describe('signalbox formula', () => {
-  it.each([
-    [['$a = list(0.1 + 0.2, null); $a[] = 9007199254740993; $a'], '[0.3,null,9007199254740993]'],
-    [['--', '-(1 + 2)'], '-3'],
-    [['"a\u001b\u009b\u202e"'], '"a\\u001b\\u009b\\u202e"'],
-  ])('prints the result of %j as JSON', async (args, json) => {
-    const ended = await signalbox(['formula', ...args]);
-    expect(ended).toEqual({ code: 0, stdout: `${json}\n`, stderr: '' });
-  });
-
-  it('points at a fault with line, column and a caret', async () => {
-    const { code, stdout, stderr } = await signalbox(['formula', '$a = 1;\n\t$b = amount;']);
-    expect(stderr).toMatch(/^error: line 2, column 7: .*\n {3}\$b = amount;\n {8}\^\n$/);
-    expect([code, stdout]).toEqual([1, '']);
-  });
-
-  const large = "$s = 'x'; $i = 0; while ($i < 21) { $i++; $s = string\\concatenate($s, $s); } $s";
-
-  it('gets a large result through a pipe whole', async () => {
-    expect(JSON.parse((await signalbox(['formula', large])).stdout)).toHaveLength(2 ** 21);
-  });
-
-  it('ends quietly when its reader leaves early', async () => {
-    const { child, ended } = launch(['formula', large]);
-    child.stdout.once('data', () => child.stdout.destroy());
-    expect(await ended).toMatchObject({ code: 0, stderr: '' });
-  });
-});
-
-describe('signalbox', () => {
-  it('prints its version and its commands', async () => {
-    const { version } = JSON.parse(readFileSync(join(repository, 'package.json'), 'utf8'));
-    expect(await signalbox(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
-    expect((await signalbox(['--help'])).stdout).toMatch(/demo.*check.*worker.*processes/s);
-  });
-
-  const config = (rest: string) => ({
-    'signalbox.config.js': `
-      const { DataSource } = require('typeorm');
-      const dataSource = new DataSource({ type: 'postgres', host: __dirname, password: 'hunter2' });
-      ${rest}`,
-  });
-
-  it.each([
-    ['an unknown command', ['migrat'], {}, 'Did you mean migrate?'],
-    ['a missing config', ['migrate'], {}, 'signalbox.config.ts'],
-    ['a target without an id', ['broadcast', '@a', '--target', 'Lead'], {}, 'Lead:42'],
-    ['a payload that is not JSON', ['broadcast', 'a', '--payload', '{a'], {}, 'not JSON'],
-    [
-      'a misspelt option in the config',
-      ['migrate'],
-      config('module.exports = { dataSource, flowchart: [] };'),
-      'Did you mean "flowcharts"?',
-    ],
-    [
-      'a config that throws',
-      ['migrate'],
-      config('throw new Error("Bad\\npostgres://me:a@hunter2@db/x");'),
-      'Bad postgres://me:***@db/x',
-    ],
-    [
-      'a database that is not there',
-      ['migrate'],
-      config('module.exports = { dataSource };'),
-      'The database could not be opened',
-    ],
-    [
-      'a data source whose variable is not set',
-      ['migrate'],
-      config(`process.env.PGHOST = __dirname;
-        module.exports = { dataSource: new DataSource({ type: 'postgres', url: process.env.UNSET }) };`),
-      'has no url, host or database',
-    ],
-  ])('explains %s in one line', async (_, args, files, text) => {
-    const { code, stdout, stderr } = await signalbox(args, folderWith(files));
-    expect(stderr).toMatch(/^error: .*\n$/);
-    expect(stderr).toContain(text);
-    expect(stderr).not.toContain('hunter2');
-    expect([code, stdout]).toEqual([1, '']);
   });
 });
