@@ -10,7 +10,7 @@ export const patiently = { timeout: 30_000 };
 
 /** Starts the stack, prints it, and then does as its input says. */
 const program = `
-  import { startStack } from './cli/embedded/stack.js';
+  import { startStack } from './embedded/stack.js';
   if (process.env.HANDLE_SIGINT) process.on('SIGINT', () => console.log('{}'));
   const stack = await startStack({ durable: false }).catch(({ code }) => ({ code }));
   console.log(JSON.stringify(stack));
