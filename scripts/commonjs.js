@@ -8,7 +8,7 @@ import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
 
 /** These are ES modules only, or depend on one that is. */
-const VENDORED = ['bpmn-auto-layout', 'feelin', 'temporal-polyfill', 'tinyqueue'];
+const VENDORED = ['bpmn-auto-layout', 'lezer-feel', 'temporal-polyfill', 'tinyqueue'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const outdir = 'dist/cjs';

@@ -8,7 +8,7 @@ export async function applyInputs(run: Run, token: Token, node: FlowNode): Promi
   for (const name of node.locals) if (!token.variables?.has(name)) declare(token, name, null);
   for (const { source, path } of node.inputs) {
     const [name, ...keys] = path;
-    const value = await run.value(token, source);
+    const value = await run.evaluator(token).typedValue(source);
     declare(token, name, nested(token.variables?.get(name) ?? null, keys, value));
   }
 }
@@ -19,7 +19,7 @@ export async function applyOutputs(run: Run, token: Token, node: FlowNode): Prom
   const outside = token.parent ?? token;
   for (const { source, path } of node.outputs) {
     const [name, ...keys] = path;
-    const value = await run.value(token, source);
+    const value = await run.evaluator(token).typedValue(source);
     const merged = nested(lookUp(collects ? token : outside, name) ?? null, keys, value);
     if (collects) declare(token, name, merged);
     else run.assign(outside, name, merged);

@@ -5,7 +5,7 @@ import {
   type Placeholder,
   type Template,
 } from '../../flowcharts/expression.js';
-import { evaluateFeel, type Feel } from '../../flowcharts/feel.js';
+import { evaluateFeelTyped, type Feel } from '../../flowcharts/feel.js';
 import { evaluate } from '../../flowcharts/formula/evaluate.js';
 import {
   isApplicationFunction,
@@ -13,6 +13,7 @@ import {
 } from '../../flowcharts/formula/functions/application.js';
 import type { FormulaRecord, Host } from '../../flowcharts/formula/host.js';
 import { findMember } from '../../flowcharts/formula/members.js';
+import { untyped } from '../../flowcharts/formula/typed.js';
 import { isTruthy, toText, type List, type Value } from '../../flowcharts/formula/value.js';
 import type { Signal, Target } from '../../flowcharts/signal-name.js';
 import type { Parameter, Records } from './ports.js';
@@ -40,13 +41,18 @@ export class Evaluator implements Host {
   constructor(private readonly around: Surroundings) {}
 
   async value(expression: Expression): Promise<Value> {
+    return untyped(await this.typedValue(expression));
+  }
+
+  /** A value for a variable, in which FEEL's dates and durations keep their type. */
+  async typedValue(expression: Expression): Promise<Value> {
     switch (expression.language) {
       case 'formula':
         return evaluate(expression.formula, this);
       case 'feel':
         return this.feel(expression.feel);
       case 'variable':
-        return this.getVariable(expression.name);
+        return this.getTypedVariable(expression.name);
       case 'template':
         return this.fill(expression);
     }
@@ -117,7 +123,7 @@ export class Evaluator implements Host {
       context.set(name, nested(context.get(name) ?? null, attribute.slice(1), value));
       if (await records.isDate(target, attribute.join('.'))) dates.push(attribute);
     }
-    return evaluateFeel(feel, context, this.now(), dates);
+    return evaluateFeelTyped(feel, context, this.now(), dates);
   }
 
   private attributeIn(path: readonly string[]): readonly string[] | undefined {
@@ -128,6 +134,10 @@ export class Evaluator implements Host {
   }
 
   getVariable(name: string): Value {
+    return untyped(this.getTypedVariable(name));
+  }
+
+  getTypedVariable(name: string): Value {
     return this.around.get(name) ?? null;
   }
 

@@ -1,7 +1,7 @@
 import { Fault } from '../../errors.js';
 import type { Expression } from '../../flowcharts/expression.js';
 import { asNumber } from '../../flowcharts/formula/numbers.js';
-import { restore, store } from '../../flowcharts/formula/stored.js';
+import { restoreTyped, store, storeTypes } from '../../flowcharts/formula/stored.js';
 import { bounded, describe, isList } from '../../flowcharts/formula/value.js';
 import type { Activity, MultiInstance, StandardLoop } from '../../flowcharts/model.js';
 import { begin, leave } from './lifecycle.js';
@@ -31,7 +31,10 @@ export async function endInstance(run: Run, instance: Token, node: Activity): Pr
   }
   const { output, completion, sequential } = node.loop;
   if (output && memo.outputs) {
-    memo.outputs[instance.memo.index ?? 0] = store(await run.value(instance, output.item));
+    const value = await run.evaluator(instance).typedValue(output.item);
+    const [index, types] = [instance.memo.index ?? 0, storeTypes(value)];
+    memo.outputs[index] = store(value);
+    if (types !== null) (memo.outputTypes ??= memo.outputs.map(() => null))[index] = types;
   }
   const counts = new Map([
     ['numberOfInstances', memo.total ?? 0],
@@ -74,7 +77,7 @@ async function multiply(
 ): Promise<void> {
   const { memo } = loop;
   if (settings.collection) {
-    const items = await run.value(loop, settings.collection);
+    const items = await run.evaluator(loop).typedValue(settings.collection);
     if (!isList(items)) {
       throw new Fault(
         'invalid-collection',
@@ -82,6 +85,8 @@ async function multiply(
       );
     }
     memo.items = items.map(store);
+    const types = storeTypes(items);
+    if (Array.isArray(types)) memo.itemTypes = types;
     memo.total = items.length;
   } else if (settings.cardinality) {
     const value = await run.value(loop, settings.cardinality);
@@ -97,7 +102,9 @@ async function multiply(
   if (settings.output) memo.outputs = Array.from({ length: total }, () => null);
   if (total === 0) return finish(run, loop, node, settings);
   for (let left = settings.sequential ? 1 : total; left > 0; left--) startInstance(run, loop, node);
-  if (!settings.sequential) delete memo.items;
+  if (settings.sequential) return;
+  delete memo.items;
+  delete memo.itemTypes;
 }
 
 function startInstance(run: Run, loop: Token, node: Activity): void {
@@ -109,7 +116,8 @@ function startInstance(run: Run, loop: Token, node: Activity): void {
     const own = node.loop.output && variableOf(node.loop.output.item);
     if (own !== undefined) declare(instance, own, lookUp(loop, own) ?? null);
     const item = loop.memo.items?.[index];
-    if (item !== undefined) declare(instance, node.loop.item, restore(item));
+    const types = loop.memo.itemTypes?.[index];
+    if (item !== undefined) declare(instance, node.loop.item, restoreTyped(item, types));
   }
   declare(instance, 'loopCounter', index + 1);
   begin(run, instance, node);
@@ -134,7 +142,7 @@ async function finish(
   { output }: MultiInstance,
 ): Promise<void> {
   run.cancelChildren(loop);
-  const outputs = loop.memo.outputs ?? [];
-  if (output) run.assign(loop, output.collection, bounded(outputs.map(restore)));
+  const { outputs = [], outputTypes } = loop.memo;
+  if (output) run.assign(loop, output.collection, bounded(restoreTyped(outputs, outputTypes)));
   await leave(run, loop, node);
 }

@@ -1,4 +1,4 @@
-import type { StoredEntries, StoredValue } from '../../flowcharts/formula/stored.js';
+import type { StoredEntries, StoredTypes, StoredValue } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import type { TimerKind } from '../../flowcharts/time/schedule.js';
 
@@ -72,6 +72,9 @@ export interface Memo {
   completed?: number;
   items?: readonly StoredValue[];
   outputs?: StoredValue[];
+  /** By position, and only if any item or output has one. */
+  itemTypes?: readonly StoredTypes[];
+  outputTypes?: StoredTypes[];
   /** An instance's place in its loop, from 0. */
   index?: number;
   /** An ad-hoc sub-process: the activities still to start in turn, and whether it is complete. */

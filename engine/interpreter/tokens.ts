@@ -174,6 +174,7 @@ export class Tokens {
       const memo = { ...stored.memo };
       memo.compensations &&= [...memo.compensations];
       memo.outputs &&= [...memo.outputs];
+      memo.outputTypes &&= [...memo.outputTypes];
       const token = tokens.add({ parent, role, node, frame }, stored, stored.id, memo);
       token.variables = stored.variables && new Map(restoreEntries(stored.variables));
     }

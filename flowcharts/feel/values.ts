@@ -1,73 +1,78 @@
 import { Decimal } from 'decimal.js';
-import { date, FeelDate, FeelDateTime, FeelDuration, FeelTime, isRange } from 'feelin';
-import { Fault } from '../../errors.js';
-import { bounded, isDictionary, isList, type Value } from '../formula/value.js';
+import type { Numeric } from '../formula/value.js';
+import type { Run } from './run.js';
+import { formatTemporal, STEPS_TO_FORMAT } from './temporal/format.js';
+import { isTemporal, type TemporalValue } from './temporal/values.js';
+import type { FeelType } from './types.js';
 
-/** A number that a double cannot hold. The library has only doubles, so it carries this unopened. */
-export class WideNumber {
-  readonly #exact: Decimal;
+export type FeelList = readonly FeelValue[];
+export type Context = ReadonlyMap<string, FeelValue>;
+export type FeelValue =
+  null | boolean | string | Numeric | TemporalValue | FeelList | Context | Range | FeelFunction;
 
-  constructor(exact: Decimal) {
-    this.#exact = exact;
-  }
+export type Comparator = '=' | '!=' | '<' | '<=' | '>' | '>=';
 
-  unwrap(): Decimal {
-    return this.#exact;
-  }
+export interface Endpoint {
+  readonly value: FeelValue;
+  readonly included: boolean;
+}
 
-  /** Also what lets `<` and `>` compare it with an ordinary number. */
-  toString(): string {
-    return this.#exact.toFixed();
+/** An interval such as `[1..5)`, or a comparison such as `< 5`, which lacks an endpoint. */
+export class Range {
+  constructor(
+    readonly start: Endpoint | undefined,
+    readonly end: Endpoint | undefined,
+    readonly comparator?: Comparator,
+  ) {}
+
+  static comparing(comparator: Comparator, value: FeelValue): Range {
+    const endpoint = { value, included: ['=', '<=', '>='].includes(comparator) };
+    const start = comparator.startsWith('<') ? undefined : endpoint;
+    return new Range(start, comparator.startsWith('>') ? undefined : endpoint, comparator);
   }
 }
 
-export type Paths = readonly (readonly string[])[];
+/** By position or by name. */
+export type Arguments = FeelList | Context;
 
-/** What is left of the paths that begin with `key`. */
-export const pathsUnder = (paths: Paths, key: string): Paths =>
-  paths.filter(([first]) => first === key).map((path) => path.slice(1));
+export interface FormalParameter {
+  readonly name: string;
+  readonly type?: FeelType | undefined;
+}
+
+export class FeelFunction {
+  constructor(
+    readonly parameters: readonly FormalParameter[],
+    readonly call: (args: Arguments, run: Run) => FeelValue,
+  ) {}
+}
+
+export const isList = (value: unknown): value is FeelList => Array.isArray(value);
+export const isContext = (value: unknown): value is Context => value instanceof Map;
+export const isNumber = (value: unknown): value is Numeric =>
+  typeof value === 'number' || value instanceof Decimal;
+
+/** A list of one item stands for the item, wherever no list is wanted. */
+export const single = (value: FeelValue): FeelValue =>
+  isList(value) && value.length === 1 ? (value[0] ?? null) : value;
 
 /**
- * `wide` has one object for each wide number, because the library compares them by identity.
- * `dates` are the places in `value` where text stands for a date.
+ * Text, or a date, time or duration from a variable. Formula and the application see those as
+ * text, so an expression may use them as text too.
  */
-export function toFeel(value: Value, wide: Map<string, WideNumber>, dates: Paths): unknown {
-  if (isList(value)) return value.map((item) => toFeel(item, wide, dates));
-  if (isDictionary(value)) {
-    return Object.fromEntries(
-      Array.from(value, ([key, item]) => [key, toFeel(item, wide, pathsUnder(dates, key))]),
-    );
-  }
-  if (typeof value === 'string' && dates.length > 0) return date(value) ?? value;
-  if (!(value instanceof Decimal)) return value;
-  const number = wide.get(value.toFixed()) ?? new WideNumber(value);
-  wide.set(value.toFixed(), number);
-  return number;
+export function asText(value: FeelValue, run: Run): string | undefined {
+  if (typeof value === 'string') return value;
+  if (!isTemporal(value) || !value.isGiven || value.type === 'date and time') return undefined;
+  run.spend(STEPS_TO_FORMAT);
+  return formatTemporal(value);
 }
 
-export function fromFeel(result: unknown): Value {
-  if (result === undefined || result === null) return null;
-  if (typeof result === 'string' || typeof result === 'boolean') return bounded(result);
-  if (typeof result === 'number') return Number.isFinite(result) ? result + 0 : null;
-  if (result instanceof WideNumber) return result.unwrap();
-  if (result instanceof FeelDateTime) return toDate(result);
-  if (result instanceof FeelDate || result instanceof FeelTime || result instanceof FeelDuration) {
-    return result.toString();
-  }
-  if (Array.isArray(result)) return bounded(result.map(fromFeel));
-  if (Object.getPrototypeOf(result) === Object.prototype) {
-    return bounded(new Map(Object.entries(result).map(([key, item]) => [key, fromFeel(item)])));
-  }
-  throw new Fault(
-    'feel-error',
-    isRange(result)
-      ? 'The result is a range, which cannot be stored. Test a value with it, as in "x in [1..5]".'
-      : 'The result is a function, which cannot be stored. Call it.',
-  );
-}
-
-function toDate(moment: FeelDateTime): Date {
-  const wallClock = moment.unwrap().toZonedDateTime('UTC').epochMilliseconds;
-  const offset = moment.timezone ? moment['time offset'].unwrap().total('milliseconds') : 0;
-  return new Date(wallClock - offset);
+export function typeNameOf(value: FeelValue): string {
+  if (value === null) return 'null';
+  if (typeof value !== 'object') return typeof value;
+  if (isTemporal(value)) return value.type;
+  if (isList(value)) return 'list';
+  if (isContext(value)) return 'context';
+  if (value instanceof Range) return 'range';
+  return value instanceof FeelFunction ? 'function' : 'number';
 }

@@ -1,7 +1,15 @@
 import { Decimal } from 'decimal.js';
 import { Fault } from '../../errors.js';
 import { parseNumber } from './numbers.js';
-import { bounded, isDictionary, isList, MAX_DEPTH, type Dictionary, type Value } from './value.js';
+import {
+  bounded,
+  isDictionary,
+  isList,
+  MAX_DEPTH,
+  TypedValue,
+  type Dictionary,
+  type Value,
+} from './value.js';
 
 /** Takes in a JavaScript value by JSON's rules, but keeps dates and every digit of a bigint. */
 export function fromPlain(plain: unknown, name: string): Value {
@@ -54,6 +62,7 @@ function take(plain: unknown, path: string[], within: Set<object>): Value {
 
 /** Hands a value to JavaScript. A number that a double cannot hold is text, as in TypeORM. */
 export function toPlain(value: Value): unknown {
+  if (value instanceof TypedValue) return toPlain(value.plain);
   if (value instanceof Decimal) return value.toFixed();
   if (value instanceof Date) return new Date(value);
   if (isList(value)) return value.map(toPlain);
@@ -68,6 +77,7 @@ export function toPlainObject(
 
 /** JSON text in which numbers keep all their digits. */
 export function toJson(value: Value): string {
+  if (value instanceof TypedValue) return toJson(value.plain);
   if (value instanceof Decimal) return value.toFixed();
   if (isList(value)) return `[${value.map(toJson).join(',')}]`;
   if (!isDictionary(value)) return JSON.stringify(value);

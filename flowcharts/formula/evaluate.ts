@@ -118,7 +118,9 @@ class Evaluation {
   }
 
   private assign(name: string, keys: readonly (Value | undefined)[], value: Value): void {
-    const current = keys.length > 0 ? this.host.getVariable(name) : null;
+    const { host } = this;
+    const current =
+      keys.length > 0 ? (host.getTypedVariable?.(name) ?? host.getVariable(name)) : null;
     if (isList(current)) this.budget.copy(current.length);
     if (isDictionary(current)) this.budget.spend(current.size / 10);
     if (keys.length > 1 || keys[0] !== undefined) this.budget.read(current);

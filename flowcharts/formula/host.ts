@@ -16,6 +16,8 @@ export interface FormulaRecord {
 /** Everything that a script can reach. */
 export interface Host {
   getVariable(name: string): Value;
+  /** With its `TypedValue`s, so that setting one member leaves the others as they are. */
+  getTypedVariable?(name: string): Value;
   setVariable(name: string, value: Value): void;
   /** Throws a fault when there is no target. */
   record(): FormulaRecord;

@@ -12,7 +12,7 @@ const Exact = Decimal.clone({ precision: PRECISION, maxE: 1000, minE: -1000 });
 const NUMBER_TEXT = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
 
 /** Every decimal of this many significant digits survives a trip through a double. */
-const DOUBLE_DIGITS = 15;
+export const DOUBLE_DIGITS = 15;
 
 function narrow(exact: Decimal): Numeric {
   const double = exact.toNumber();
@@ -80,7 +80,7 @@ export function calculate(operator: ArithmeticOperator, a: Numeric, b: Numeric):
 
 const isEndless = (exact: Decimal): boolean => exact.precision() > PRECISION - 10;
 
-function finite(exact: Decimal): Numeric {
+export function finite(exact: Decimal): Numeric {
   if (!exact.isFinite()) throw new Fault('number-too-large', 'The result is past 1e1000.');
   return narrow(exact);
 }

@@ -59,7 +59,7 @@ function compile(text: string): RE2JS {
   throw invalid(text, 'It is too large once its repeats are written out. Lower the {n} counts.');
 }
 
-function patternOf(text: string, budget: Budget): RE2JS {
+export function patternOf(text: string, budget: Budget): RE2JS {
   if (text.length > MAX_LENGTH) throw invalid(text, `Keep it within ${MAX_LENGTH} characters.`);
   const paid = paidFor.get(budget) ?? new Map<string, RE2JS>();
   const known = paid.get(text);

@@ -7,7 +7,18 @@ export type List = readonly Value[];
 /** Objects are maps, so that no key can reach a prototype. */
 export type Dictionary = ReadonlyMap<string, Value>;
 /** Values never change once made, so states can share them. */
-export type Value = null | boolean | string | Numeric | Date | List | Dictionary;
+export type Value = null | boolean | string | Numeric | Date | List | Dictionary | TypedValue;
+
+/**
+ * A result of FEEL that `plain` does not say all about: a date or a duration, a time with its zone,
+ * a number with more digits. Only variables hold one, and only FEEL reads its `literal`.
+ */
+export class TypedValue {
+  constructor(
+    readonly plain: string | number | Date,
+    readonly literal: string,
+  ) {}
+}
 
 export const isList = (value: Value): value is List => Array.isArray(value);
 export const isDictionary = (value: Value): value is Dictionary => value instanceof Map;
@@ -21,6 +32,8 @@ export const MAX_DEPTH = 100;
 interface Measure {
   readonly size: number;
   readonly depth: number;
+  /** It is or holds a `TypedValue`. */
+  readonly isTyped?: boolean | undefined;
 }
 
 // Remembered because `$a = list($a, $a)` in a loop doubles the size without using memory.
@@ -29,17 +42,20 @@ const measures = new WeakMap<List | Dictionary, Measure>();
 export function measure(value: Value): Measure {
   if (typeof value === 'string') return { size: value.length + 1, depth: 0 };
   if (value instanceof Decimal) return { size: value.precision() + Math.abs(value.e), depth: 0 };
+  if (value instanceof TypedValue) return { ...measure(value.literal), isTyped: true };
   if (!isList(value) && !isDictionary(value)) return { size: 8, depth: 0 };
   const known = measures.get(value);
   if (known) return known;
   let size = 8;
   let depth = 0;
+  let isTyped: boolean | undefined;
   for (const [key, item] of value.entries()) {
     const inner = measure(item);
     size += inner.size + (typeof key === 'string' ? key.length : 0);
     depth = Math.max(depth, inner.depth);
+    isTyped ??= inner.isTyped;
   }
-  const result = { size, depth: depth + 1 };
+  const result = { size, depth: depth + 1, isTyped };
   measures.set(value, result);
   return result;
 }
@@ -71,6 +87,7 @@ export function append(list: List, item: Value): List {
   measures.set(longer, {
     size: outer.size + inner.size,
     depth: Math.max(outer.depth, inner.depth + 1),
+    isTyped: outer.isTyped ?? inner.isTyped,
   });
   return longer;
 }
@@ -84,6 +101,7 @@ export function isTruthy(value: Value): boolean {
 
 export function toText(value: Value): string {
   if (value === null) return '';
+  if (value instanceof TypedValue) return toText(value.plain);
   if (value instanceof Date) return value.toISOString();
   if (isNumeric(value)) return new Decimal(value).toFixed();
   if (isList(value) || isDictionary(value)) {
@@ -94,6 +112,7 @@ export function toText(value: Value): string {
 
 /** Names a value in an error message. */
 export function describe(value: Value): string {
+  if (value instanceof TypedValue) return describe(value.plain);
   if (isList(value)) return 'a list';
   if (isDictionary(value)) return 'an object';
   if (value instanceof Date) return `the date ${value.toISOString()}`;

@@ -18,7 +18,7 @@ const INSTANT = new RegExp(`^${DATE}(?:[T ]${TIME}${OFFSET}?)?(?:${ZONE})?$`, 'i
 const MAX_KNOWN_ZONES = 1000;
 const knownZones = new Map<string, string>();
 
-function findZone(zone: string): string | undefined {
+export function findZone(zone: string): string | undefined {
   const known = knownZones.get(zone);
   if (known !== undefined) return known;
   try {

@@ -10,7 +10,7 @@ export const scriptTask: Behaviour<ScriptTask> = {
 
   async execute(run, token, node) {
     const evaluator = run.evaluator(token);
-    const result = await evaluator.value(node.script);
+    const result = await evaluator.typedValue(node.script);
     const { target } = token.frame;
     if (target && evaluator.assigned.size > 0) {
       await run.ports.write(target, evaluator.assigned, run.effect(token));

@@ -21,7 +21,7 @@ export function joined(parts: readonly string[], separator: string): string {
   return parts.join(separator);
 }
 
-function payForSearch(text: string, needle: string, budget: Budget): void {
+export function payForSearch(text: string, needle: string, budget: Budget): void {
   const places = Math.max(0, text.length - needle.length);
   budget.spend((places * Math.max(0, needle.length - SHORT_NEEDLE)) / 2000);
 }
