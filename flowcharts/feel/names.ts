@@ -52,7 +52,11 @@ export function namesIn(roots: readonly Node[]): Names {
 
   function visit(node: Node, around: Bindings): void {
     const path = pathOf(node);
-    if (path) return read(path, around);
+    if (path) read(path, around);
+    else visitParts(node, around);
+  }
+
+  function visitParts(node: Node, around: Bindings): void {
     switch (node.kind) {
       case 'for':
       case 'some':
@@ -62,7 +66,8 @@ export function namesIn(roots: readonly Node[]): Names {
           for (const end of to ? [from, to] : [from]) visit(end, inner);
           inner = binding(inner, name);
         }
-        return visit(node.body, node.kind === 'for' ? binding(inner, 'partial') : inner);
+        visit(node.body, node.kind === 'for' ? binding(inner, 'partial') : inner);
+        return;
       }
       case 'context': {
         const bound = new Set(around.bound);
@@ -75,20 +80,23 @@ export function namesIn(roots: readonly Node[]): Names {
       }
       case 'function': {
         const inner = binding(around, ...node.parameters.map(({ name }) => name));
-        return visit(node.body, { ...inner, mayBeBound: around.later });
+        visit(node.body, { ...inner, mayBeBound: around.later });
+        return;
       }
       case 'filter':
         visit(node.of, around);
-        return visit(node.by, { ...around, isInFilter: true });
+        visit(node.by, { ...around, isInFilter: true });
+        return;
       case 'call': {
         const { callee } = node;
         const [name = ''] = pathOf(callee) ?? [];
         calls.push({ callee, mayBeBound: around.bound.has(name) || around.later.has(name) });
         if (callee.kind !== 'name') visit(callee, around);
-        return node.args.forEach((argument) => visit(argument, around));
+        for (const argument of node.args) visit(argument, around);
+        return;
       }
       default:
-        return childrenOf(node).forEach((child) => visit(child, around));
+        for (const child of childrenOf(node)) visit(child, around);
     }
   }
 

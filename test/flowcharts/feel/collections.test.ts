@@ -2,7 +2,7 @@ import { describe } from 'vitest';
 import { examples } from './runner.js';
 
 describe('lists', () => {
-  examples`
+  examples(String.raw`
     [count([null]), count("a"), count(null), is empty([]), is empty("")] → [1, 1, null, true, null]
     [list contains([@"P1D"], @"PT24H"), list contains([null], null), index of([7, 8, 7], 7)] → [true, true, [1, 3]]
     [sublist([4, 5, 6], 2), sublist([4, 5, 6], -2, 1), sublist([4], 0)] → [[5, 6], [5], null]
@@ -16,11 +16,11 @@ describe('lists', () => {
     [union([4, 5], [5, 6]), duplicate values([4, 5, 4, 4])] → [[4, 5, 6], [4]]
     sort([{k: 2, n: 1}, {k: 1, n: 2}, {k: 2, n: 3}], function(a, b) a.k < b.k).n → [2, 1, 3]
     [partition([4, 5, 6], 2), partition([], 2), partition([4], 0)] → [[[4, 5], [6]], [], null]
-  `;
+  `);
 });
 
 describe('contexts', () => {
-  examples`
+  examples(String.raw`
     [get value({a: {b: 7}}, ["a", "b"]), get value({a: 7}, ["a", "b"]), get value({a: 7}, [])] → [7, null, null]
     [get value(m: {a: 7}, key: "a"), get value(context: {a: 7}, keys: ["a"])] → [7, 7]
     context put({a: {b: 1}, z: 0}, ["a", "c"], null) → {a: {b: 1, c: null}, z: 0}
@@ -29,11 +29,11 @@ describe('contexts', () => {
     [get entries({a: 7}), context(get entries({a: null}))] → [[{key: "a", value: 7}], {a: null}]
     [context([{key: "a"}]), context([{key: "a", value: 1}, {key: "a", value: 2}])] → [null, null]
     [fromAi(7, "A number"), assert(7, true)] → [7, 7]
-  `;
+  `);
 });
 
 describe('ranges', () => {
-  examples`
+  examples(String.raw`
     [range("(4..6]"), range("[date(\"2030-01-01\")..@\"2030-02-01\"[")] → [(4..6], [2030-01-01..2030-02-01)]
     [range("[6..4]"), range("[a..b]"), range("[4..\"6\"]"), 5 in range("[4..6]")] → [null, null, null, true]
     {r: (4..6], all: [r.start, r.end, r.start included, r.end included]}.all → [4, 6, false, true]
@@ -46,5 +46,5 @@ describe('ranges', () => {
     [finishes(6, [4..6)), finishes([5..6], [4..6]), finished by([4..6], 6)] → [false, true, true]
     [includes([4..6], (4..6)), during([4..6], (4..6)), coincides([4..6], [4..6))] → [true, false, false]
     during(point: @"2030-01-15", range: [@"2030-01-01"..@"2030-02-01"]) → true
-  `;
+  `);
 });

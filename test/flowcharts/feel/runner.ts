@@ -23,9 +23,9 @@ export function written(source: string): string {
   return format(compileExpression(source).evaluate({ entries: new Map() }, evaluation), evaluation);
 }
 
-/** A test for each line of `expression → result`. Backslashes are FEEL's own. */
-export function examples({ raw }: TemplateStringsArray): void {
-  const lines = raw.join('').trim().split(/\n\s*/);
+/** A test for each line of `expression → result`. */
+export function examples(table: string): void {
+  const lines = table.trim().split(/\n\s*/);
   it.each(lines.map((line) => line.split(' → ')))('%s gives %s', (source, result) => {
     expect(written(source)).toBe(result);
   });

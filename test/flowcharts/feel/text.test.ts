@@ -7,7 +7,7 @@ import { Run } from '../../../flowcharts/feel/run.js';
 import { examples } from './runner.js';
 
 describe('functions of text', () => {
-  examples`
+  examples(String.raw`
     [substring("a😀bc", 2, 2), substring("signal", -3), substring("signal", 0)] → ["😀b", "nal", null]
     [substring before("a=b=c", "="), substring after("a=b=c", "="), substring after("a", "=")] → ["a", "b=c", ""]
     [upper case("é"), lower case(["É"]), string length("a😀"), string length(1)] → ["É", "é", 2, null]
@@ -17,11 +17,11 @@ describe('functions of text', () => {
     [string(1e21), string([1, "a"]), string({"a b": @"P1D"}), string((1..2])] → ["1000000000000000000000", "[1, \"a\"]", "{\"a b\": P1D}", "(1..2]"]
     to json({a: [1.5, null], at: @"2030-01-01T10:00:00@Asia/Tokyo"}) → "{\"a\":[1.5,null],\"at\":\"2030-01-01T10:00:00+09:00[Asia/Tokyo]\"}"
     [from json("{\"id\": 9007199254740993}"), from json("{")] → [{id: 9007199254740993}, null]
-  `;
+  `);
 });
 
 describe('regular expressions', () => {
-  examples`
+  examples(String.raw`
     [matches("Box", "^b", "i"), matches("a\nb", "a.b"), matches("a\nb", "a.b", "s")] → [true, false, true]
     [matches("a\nb", "^b$", "m"), matches("ab", "a b", "x"), matches("ab", "a.", "q")] → [true, true, false]
     [matches("a", "("), matches("a", "a", "z"), matches("a", "a**"), matches("a", "[b-a]")] → [null, null, null, null]
@@ -33,7 +33,7 @@ describe('regular expressions', () => {
     [replace("a😀", "", "-"), replace("ab", "b", "[$&]")] → ["-a-😀-", "a[b]"]
     [split("a, b,,c", ",\s*"), split("ab", ""), split("a", ",")] → [["a", "b", "", "c"], ["a", "b"], ["a"]]
     [extract("7 of 12", "\d+"), extract("none", "\d")] → [["7", "12"], []]
-  `;
+  `);
 
   it('finds what JavaScript finds, by RE2 and by backtracking', () => {
     const atom = fc.constantFrom('a', 'b', '.', '[ab]', '[^a]', '(a|bc)', '(?:ab|a)', '\\w', '😀');
