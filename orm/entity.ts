@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import { identifier, type Fragment } from '../db/sql.js';
 
 export type Column = EntityMetadata['columns'][number];
@@ -20,7 +20,7 @@ export interface CaptureOptions {
   readonly parents?: Readonly<Record<string, ParentLink | false>>;
 }
 
-export const dataSourceOf = (owner: EntityMetadata | QueryRunner): DataSource =>
+export const dataSourceOf = (owner: EntityMetadata | QueryRunner | EntityManager): DataSource =>
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- TypeORM 0.3 has only this name.
   owner.connection;
 

@@ -1,5 +1,6 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import { dataSourceOf } from './entity.js';
+import { stopCaching, uncachedSource } from './query-cache.js';
 
 export interface ScopedManager {
   readonly manager: EntityManager;
@@ -10,7 +11,7 @@ export interface ScopedManager {
 /** Lends a transaction to the application's code, which can use it but cannot end it or keep it. */
 export function createScopedManager(host: QueryRunner): ScopedManager {
   let isValid = true;
-  const runner = Object.create(host) as QueryRunner;
+  const runner = Object.create(stopCaching(host)) as QueryRunner;
   const query = (text: string, ...rest: unknown[]): unknown => {
     if (!isValid) {
       return Promise.reject(
@@ -26,7 +27,7 @@ export function createScopedManager(host: QueryRunner): ScopedManager {
   };
   Object.assign(runner, { query, connect: () => host.connect(), release: () => Promise.resolve() });
   return {
-    manager: dataSourceOf(host).createEntityManager(runner),
+    manager: uncachedSource(dataSourceOf(host)).createEntityManager(runner),
     revoke() {
       isValid = false;
     },

@@ -7,6 +7,7 @@ import { ORIGIN_SETTING } from './capture/triggers.js';
 import type { Entities } from './entities.js';
 import { dataSourceOf, type Attribute, type Entity } from './entity.js';
 import { splitId } from './ids.js';
+import { uncached } from './query-cache.js';
 import { columnOf, typedValues } from './reads.js';
 import { Row, selection, type RawRow } from './row.js';
 
@@ -100,7 +101,7 @@ export function loadInstance(
   const { metadata, key } = row.entity;
   const where: ObjectLiteral = {};
   for (const attribute of key) attribute.column.setEntityValue(where, row.value(attribute));
-  return manager.findOne<ObjectLiteral>(metadata.target, {
+  return uncached(manager).findOne<ObjectLiteral>(metadata.target, {
     where,
     withDeleted: true,
     loadEagerRelations,

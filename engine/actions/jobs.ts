@@ -2,6 +2,7 @@ import { isTransient, retryingTransient } from '../../db/database.js';
 import { BpmnError, Fault, Lacking } from '../../errors.js';
 import { store } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
+import { uncached } from '../../orm/query-cache.js';
 import { Reader } from '../../orm/reads.js';
 import { missingRecord } from '../../orm/records/session.js';
 import { loadInstance } from '../../orm/writes.js';
@@ -48,7 +49,7 @@ export async function runJob(
   let outcome: Outcome;
   try {
     const action = engine.actions.get(request.action);
-    const { manager } = database.dataSource;
+    const manager = uncached(database.dataSource.manager);
     const load = async (): Promise<unknown> => request.target && loadTarget(engine, request.target);
     const call = { manager, attempt, processId: process, serial: wait, loadTarget: load };
     const result = await invoke(engine, action, await restoreRequest(database, process, request), {

@@ -5,6 +5,7 @@ import { ACTIONS } from '../access/options.js';
 import { acting } from '../acting.js';
 import type { Entity } from '../entity.js';
 import { parseId } from '../ids.js';
+import { uncached } from '../query-cache.js';
 import type { Aggregation, Filter, Query } from './query.js';
 import type { EntityRecord } from './record.js';
 import { checkKeys, isPlainObject } from './refusals.js';
@@ -25,7 +26,7 @@ export class RecordReader {
 
   /** The manager that these calls go through, for `broadcast` and TypeORM's own calls. */
   get manager(): EntityManager {
-    return this.bound ?? this.store.database.dataSource.manager;
+    return uncached(this.bound ?? this.store.database.dataSource.manager);
   }
 
   /** TypeORM's own, for what the where-clause cannot say. It knows nothing of access control. */

@@ -8,6 +8,7 @@ import type { Entities } from '../entities.js';
 import type { Entity } from '../entity.js';
 import type { HookRegistry } from '../hooks.js';
 import { parseId, splitId } from '../ids.js';
+import { uncached } from '../query-cache.js';
 import { Row, type RawRow } from '../row.js';
 import type { Aggregation, Query } from './query.js';
 import { EntityRecord } from './record.js';
@@ -82,7 +83,7 @@ export class Session {
   }
 
   get manager(): EntityManager {
-    return this.bound ?? this.services.database.dataSource.manager;
+    return uncached(this.bound ?? this.services.database.dataSource.manager);
   }
 
   get connection(): Connection {

@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { Database, type Connection, type Transaction } from '../../../db/database.js';
 import { quoted, sql, type Fragment } from '../../../db/sql.js';
 import { ORIGIN_SETTING } from '../../../orm/capture/triggers.js';
+import { stopCaching } from '../../../orm/query-cache.js';
 import { VersionCache } from '../../deployment/version-cache.js';
 import type { Engine } from '../../engine.js';
 import { OutboxWriter } from '../../signals/outbox-writer.js';
@@ -78,9 +79,8 @@ export async function inSandbox<T>(
         versions: new VersionCache(),
         tally: new Counters(),
       };
-      over = new RolledBack(
-        await work({ engine: { ...engine, ...own }, manager: host.runner.manager, copies }),
-      );
+      const { manager } = stopCaching(host.runner);
+      over = new RolledBack(await work({ engine: { ...engine, ...own }, manager, copies }));
       throw over;
     })
     .catch((error: unknown) => {
