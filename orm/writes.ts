@@ -7,6 +7,7 @@ import { ORIGIN_SETTING } from './capture/triggers.js';
 import type { Entities } from './entities.js';
 import { dataSourceOf, type Attribute, type Entity } from './entity.js';
 import { splitId } from './ids.js';
+import { persist } from './persist.js';
 import { uncached } from './query-cache.js';
 import { columnOf, typedValues } from './reads.js';
 import { Row, selection, type RawRow } from './row.js';
@@ -122,8 +123,8 @@ export async function saveOne(
       `TypeORM cannot find ${row.entity.name} ${row.id} by its id, so it cannot be saved. Check that the id survives loading.`,
     );
   }
-  setAll(instance, values, row);
-  await manager.save(row.entity.metadata.target, instance, { listeners });
+  const change = (): void => setAll(instance, values, row);
+  await persist(manager, row, instance, { operation: 'save', listeners, change });
 }
 
 /** Sets attributes on an instance. `row` has the parts of a composite foreign key that are not given. */

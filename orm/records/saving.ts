@@ -5,6 +5,7 @@ import { checkReferences } from '../access/references.js';
 import { acting, type SaveOptions } from '../acting.js';
 import type { Entity } from '../entity.js';
 import { parseId } from '../ids.js';
+import { persist } from '../persist.js';
 import type { Row } from '../row.js';
 import { stampFor } from '../stamps.js';
 import { loadInstance, saveOne, setAll } from '../writes.js';
@@ -82,12 +83,9 @@ export async function removeRecord(
     'delete',
   );
   const { manager } = session;
-  const { target, deleteDateColumn } = row.entity.metadata;
   const instance = await loadInstance(manager, row, false);
-  const options = { listeners: !acting().skipHooks };
   if (!instance || (how === 'restore' && !row.isSoftDeleted)) return;
-  if (how === 'restore') await manager.recover(target, instance, options);
-  else if (how === 'remove' && deleteDateColumn)
-    await manager.softRemove(target, instance, options);
-  else await manager.remove(target, instance, options);
+  const isSoft = how === 'remove' && row.entity.metadata.deleteDateColumn !== undefined;
+  const operation = how === 'restore' ? 'recover' : isSoft ? 'softRemove' : 'remove';
+  await persist(manager, row, instance, { operation, listeners: !acting().skipHooks });
 }
