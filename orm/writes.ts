@@ -5,7 +5,7 @@ import { Fault } from '../errors.js';
 import { isOurs } from './capture/subscriber.js';
 import { ORIGIN_SETTING } from './capture/triggers.js';
 import type { Entities } from './entities.js';
-import { dataSourceOf, type Attribute, type Entity } from './entity.js';
+import { dataSourceOf, type Attribute, type Column, type Entity } from './entity.js';
 import { splitId } from './ids.js';
 import { persist } from './persist.js';
 import { uncached } from './query-cache.js';
@@ -127,14 +127,19 @@ export async function saveOne(
   await persist(manager, row, instance, { operation: 'save', listeners, change });
 }
 
+export const isTreeParent = ({ entityMetadata, relationMetadata }: Column): boolean =>
+  Boolean(entityMetadata.treeType && relationMetadata?.isTreeParent);
+
 /** Sets attributes on an instance. `row` has the parts of a composite foreign key that are not given. */
 export function setAll(instance: ObjectLiteral, values: Values, row?: Row): void {
   for (const [{ column }, value] of values) {
     const relation = column.relationMetadata;
     if (!column.isVirtual) column.setEntityValue(instance, value);
-    // A foreign key with no property of its own is saved as a reference, and a loaded one would win.
-    if (!relation || !(column.isVirtual || relation.getEntityValue(instance) !== undefined))
-      continue;
+    if (!relation) continue;
+    // A foreign key with no property of its own is saved as a reference, a tree is kept in order by
+    // the reference alone, and a loaded one would win.
+    const isLoaded = relation.getEntityValue(instance) !== undefined;
+    if (!(column.isVirtual || isTreeParent(column) || isLoaded)) continue;
     const reference: ObjectLiteral = {};
     for (const part of relation.joinColumns) {
       const assigned = [...values].find(([a]) => a.column.databaseName === part.databaseName);

@@ -3,7 +3,7 @@ import { refuseReferences } from '../access/references.js';
 import { acting } from '../acting.js';
 import type { Entity } from '../entity.js';
 import { stampFor } from '../stamps.js';
-import { automaticAssignments, MAX_PARAMETERS, type Values } from '../writes.js';
+import { automaticAssignments, isTreeParent, MAX_PARAMETERS, type Values } from '../writes.js';
 import { listedLink } from './links.js';
 import type { Where } from './query.js';
 import { explain, invalidQuery } from './refusals.js';
@@ -67,6 +67,12 @@ export async function writeAll(
   for (const { name } of attributes) {
     entities.attribute(entity, name, true);
     guard?.checkField(entity, name, 'edit');
+  }
+  const moved = attributes.find(({ column }) => isTreeParent(column));
+  if (moved) {
+    throw invalidQuery(
+      `${entity.name} is a tree, which one statement cannot keep in order. Set ${moved.name} with update(), a record at a time.`,
+    );
   }
   if (guard) refuseReferences(session, entity, attributes);
 
