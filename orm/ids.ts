@@ -62,6 +62,9 @@ function canonical({ type, column }: Attribute, text: string): string | undefine
   return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? text.toLowerCase() : undefined;
 }
 
+export const canHold = (attribute: Attribute, text: string): boolean =>
+  canonical(attribute, text) !== undefined;
+
 function textOf(value: unknown): string | undefined {
   if (value instanceof Date) return value.toISOString();
   if (typeof value === 'number') return Math.abs(value) < 2 ** 53 ? String(value) : undefined;

@@ -29,7 +29,9 @@ export class Row {
     this.id = joinId(raw[' id']);
     const root = rootOf(entity.metadata);
     const kind = root.discriminatorColumn && String(this.column(root.discriminatorColumn));
-    const actual = root.childEntityMetadatas.find((child) => child.discriminatorValue === kind);
+    const actual = root.childEntityMetadatas.find(
+      (child) => String(child.discriminatorValue) === kind,
+    );
     this.entity = entities.get((actual ?? root).name);
   }
 

@@ -2,6 +2,7 @@ import { Fault } from '../../errors.js';
 import type { User } from '../acting.js';
 import type { Entities } from '../entities.js';
 import type { Entity } from '../entity.js';
+import { canHold } from '../ids.js';
 import { familyOf, type LinkDefinition } from '../records/links.js';
 import type { Where } from '../records/query.js';
 import { recordsAt } from './levels.js';
@@ -37,11 +38,15 @@ export class Guard {
   filter(entity: Entity, action: RecordAction): Where {
     const { entities } = this;
     const family = familyOf(entities, entity).map((name) => entities.get(name));
-    const kind = [...entity.attributes.values()].find(({ column }) => column.isDiscriminator)?.name;
+    const kind = [...entity.attributes.values()].find(({ column }) => column.isDiscriminator);
     if (family.length === 1 || kind === undefined) return this.ownFilter(entity, action);
+    // An entity with no value of its own goes by its name, which a column of numbers cannot hold.
+    const stored = family.filter(({ metadata }) =>
+      canHold(kind, String(metadata.discriminatorValue)),
+    );
     return {
-      OR: family.map((one) => [
-        { [kind]: one.metadata.discriminatorValue },
+      OR: stored.map((one) => [
+        { [kind.name]: one.metadata.discriminatorValue },
         this.ownFilter(one, action),
       ]),
     };
