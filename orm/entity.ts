@@ -120,9 +120,10 @@ export class Entity {
 }
 
 export function tablePath(metadata: EntityMetadata): string[] {
-  const { schema, tableName } = metadata;
-  const within = schema ?? dataSourceOf(metadata).driver.schema;
-  return within ? [within, tableName] : [tableName];
+  // To TypeORM, a dot in a table's name follows its schema.
+  const path = metadata.tablePath.split('.').slice(-2);
+  const { schema } = dataSourceOf(metadata).driver;
+  return schema && path.length === 1 ? [schema, ...path] : path;
 }
 
 export function rootOf(metadata: EntityMetadata): EntityMetadata {
