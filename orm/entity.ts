@@ -27,6 +27,11 @@ export const dataSourceOf = (owner: EntityMetadata | QueryRunner | EntityManager
 const NUMERIC = ['numeric', 'decimal', 'bigint', 'int8'];
 const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
+function partsOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(partsOf);
+  return typeof value === 'object' && value !== null ? { ...value } : value;
+}
+
 /** A column under the name that flowcharts use. */
 export class Attribute {
   readonly name: string;
@@ -50,6 +55,9 @@ export class Attribute {
 
   /** Whether two values as TypeORM loads them are the same. */
   isSame(a: unknown, b: unknown): boolean {
+    // The driver's object and one of ours with the same parts differ only in their class.
+    if (['interval', 'point', 'circle'].includes(this.type) && !this.column.transformer)
+      return isDeepStrictEqual(partsOf(a), partsOf(b));
     const isNumber = (value: unknown): value is string | number =>
       ['string', 'number'].includes(typeof value);
     if (!this.isNumericText || !isNumber(a) || !isNumber(b)) return isDeepStrictEqual(a, b);

@@ -2,7 +2,6 @@ import type { Connection } from '../../db/database.js';
 import { Fault } from '../../errors.js';
 import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import { textArgument, wrongArgument } from '../../flowcharts/formula/functions/function.js';
-import { parseNumber } from '../../flowcharts/formula/numbers.js';
 import { isDictionary, isList, type List, type Value } from '../../flowcharts/formula/value.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import type { Direction, Query } from '../../orm/records/query.js';
@@ -10,6 +9,7 @@ import type { EntityRecord } from '../../orm/records/record.js';
 import type { Records } from '../../orm/records/records.js';
 import type { ActionServices } from '../actions/builtin/builtin.js';
 import { noTarget } from '../interpreter/expressions.js';
+import { fromLoaded } from '../steps/values.js';
 import type { Origin } from '../store/items.js';
 
 /** The most ids that a function returns. */
@@ -101,7 +101,5 @@ export function attributeOf({ engine }: Caller, record: EntityRecord, name: stri
     (name === 'id' && entity.key.length === 1 ? entity.key[0] : undefined);
   const loaded: unknown =
     name === 'id' && !attribute ? record.id : record.get(attribute?.name ?? name);
-  const number =
-    attribute?.isNumericText && typeof loaded === 'string' ? parseNumber(loaded) : undefined;
-  return number ?? fromPlain(loaded, name);
+  return attribute ? fromLoaded(attribute, loaded) : fromPlain(loaded, name);
 }

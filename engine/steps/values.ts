@@ -3,12 +3,16 @@ import { asDate, equals } from '../../flowcharts/formula/compare.js';
 import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import { asNumber, parseNumber } from '../../flowcharts/formula/numbers.js';
 import { describe, isDictionary, isList, type Value } from '../../flowcharts/formula/value.js';
+import { fromDriver, infinityOf, toDriver } from '../../orm/driver-values.js';
 import type { Attribute } from '../../orm/entity.js';
 import type { Row } from '../../orm/row.js';
 
 /** An attribute as flowcharts see it: as TypeORM would load it, but with numbers as numbers. */
-export function valueOf(row: Row, attribute: Attribute): Value {
-  const loaded = row.value(attribute);
+export const valueOf = (row: Row, attribute: Attribute): Value =>
+  fromLoaded(attribute, row.value(attribute));
+
+export function fromLoaded(attribute: Attribute, value: unknown): Value {
+  const loaded = fromDriver(attribute, value);
   const number = (item: unknown): unknown =>
     typeof item === 'string' ? (parseNumber(item) ?? item) : item;
   if (!attribute.isNumericText) return fromPlain(loaded, attribute.name);
@@ -16,6 +20,10 @@ export function valueOf(row: Row, attribute: Attribute): Value {
 }
 
 const SCALAR = /^(character|text|citext|uuid|enum|smallint|integer|bigint|numeric|real|double)/;
+
+/** The driver loads an array of any other type, such as a range, as its text: `{…}`. */
+const LOADED_AS_LIST =
+  /^(character|text|uuid|enum|smallint|integer|bigint|numeric|real|double|boolean|date$|timestamp)/;
 
 const INTEGER = /^(smallint|integer|bigint)$/;
 
@@ -35,8 +43,11 @@ function fitted(row: Row, attribute: Attribute, assigned: Value): Value {
       );
     if (value === null) return null;
     if (column.isArray && isList(value)) return value.map((item) => fit(item, false));
+    if (isArray && typeof value === 'string' && value.startsWith('{') && !LOADED_AS_LIST.test(type))
+      return value;
     if (isArray) throw misfit('a list');
     if (type === 'date' || type.startsWith('timestamp')) {
+      if (infinityOf(value) !== undefined) return value;
       // Left to the driver, text without a zone would be read in the machine's.
       const date = asDate(value);
       if (!date) throw misfit('a date');
@@ -63,5 +74,7 @@ export function toColumn(
   assigned: Value,
 ): { value: unknown } | undefined {
   const value = fitted(row, attribute, assigned);
-  return equals(value, valueOf(row, attribute)) ? undefined : { value: toPlain(value) };
+  return equals(value, valueOf(row, attribute))
+    ? undefined
+    : { value: toDriver(attribute, toPlain(value)) };
 }

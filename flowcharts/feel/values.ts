@@ -1,7 +1,8 @@
 import { Decimal } from 'decimal.js';
-import { date, FeelDate, FeelDateTime, FeelDuration, FeelTime, isRange } from 'feelin';
+import { date, evaluate, FeelDate, FeelDateTime, FeelDuration, FeelTime, isRange } from 'feelin';
 import { Fault } from '../../errors.js';
 import { bounded, isDictionary, isList, type Value } from '../formula/value.js';
+import { isInfiniteDate } from '../time/infinity.js';
 
 /** A number that a double cannot hold. The library has only doubles, so it carries this unopened. */
 export class WideNumber {
@@ -39,6 +40,8 @@ export function toFeel(value: Value, wide: Map<string, WideNumber>, dates: Paths
     );
   }
   if (typeof value === 'string' && dates.length > 0) return date(value) ?? value;
+  // FEEL compares a date only with a date, and its text has no room for such a year.
+  if (isInfiniteDate(value) && dates.length > 0) return evaluate('date(value)', { value }).value;
   if (!(value instanceof Decimal)) return value;
   const number = wide.get(value.toFixed()) ?? new WideNumber(value);
   wide.set(value.toFixed(), number);

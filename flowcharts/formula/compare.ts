@@ -1,6 +1,6 @@
 import { Fault } from '../../errors.js';
 import { parseInstant } from '../time/instant.js';
-import { asNumber, compareNumbers } from './numbers.js';
+import { asNumber, compareNumbers, isNonFinite } from './numbers.js';
 import { describe, isDictionary, isList, isNumeric, type Value } from './value.js';
 
 /** Text without a zone is UTC, as in EspoCRM. */
@@ -29,6 +29,8 @@ export function order(a: Value, b: Value): number {
   if (a === null || b === null) return NaN;
   const [x, y] = [asNumber(a), asNumber(b)];
   if (x !== undefined && y !== undefined) return compareNumbers(x, y);
+  if (isNonFinite(a) && y !== undefined) return Math.sign(Number(a));
+  if (x !== undefined && isNonFinite(b)) return -Math.sign(Number(b));
   if (typeof a === 'boolean' && typeof b === 'boolean') return Number(a) - Number(b);
   const [earlier, later] = [asDate(a), asDate(b)];
   if (earlier && later) return Math.sign(earlier.getTime() - later.getTime());

@@ -29,6 +29,10 @@ export function parseNumber(text: string): Numeric | undefined {
   return exact.isFinite() && exact.precision() <= MAX_DIGITS ? narrow(exact) : undefined;
 }
 
+/** The text as which a column's value is read when it is no finite number. */
+export const isNonFinite = (value: Value): boolean =>
+  value === 'Infinity' || value === '-Infinity' || value === 'NaN';
+
 /** Numeric text counts, since that is how TypeORM hands out `numeric` and `bigint` columns. */
 export function asNumber(value: Value): Numeric | undefined {
   if (isNumeric(value)) return value;

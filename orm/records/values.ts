@@ -1,4 +1,5 @@
 import { Fault } from '../../errors.js';
+import { toDriver } from '../driver-values.js';
 import { dataSourceOf, type Attribute } from '../entity.js';
 import { isPlainObject } from './refusals.js';
 
@@ -6,7 +7,9 @@ const ZONELESS = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?$/;
 const STRUCTURED = /^(json|hstore|geo|point|circle|interval|cube|.*vec)/;
 
 /** A value as TypeORM wants it for this attribute. A time without a zone is UTC, never the machine's. */
-export function coerced({ type, column, name }: Attribute, value: unknown): unknown {
+export function coerced(attribute: Attribute, given: unknown): unknown {
+  const { type, column, name } = attribute;
+  const value = toDriver(attribute, given);
   const misfit = (wanted: string): Fault =>
     new Fault('invalid-value', `${column.entityMetadata.name}.${name} takes ${wanted}.`);
   if (value === undefined || typeof value === 'function')

@@ -1,8 +1,9 @@
 import { Fault } from '../../../errors.js';
 import { asDate } from '../../../flowcharts/formula/compare.js';
 import { toPlain } from '../../../flowcharts/formula/convert.js';
-import { parseNumber } from '../../../flowcharts/formula/numbers.js';
+import { isNonFinite, parseNumber } from '../../../flowcharts/formula/numbers.js';
 import { describe, isNumeric, toText, type Value } from '../../../flowcharts/formula/value.js';
+import { infinityOf } from '../../../orm/driver-values.js';
 import type { Attribute, Entity } from '../../../orm/entity.js';
 import { listedLink } from '../../../orm/records/links.js';
 import type { BuiltinCall } from './builtin.js';
@@ -32,12 +33,14 @@ export function fitted(attribute: Attribute | undefined, value: Value): unknown 
   }
   if (value === '' && !type.startsWith('json')) return null;
   if (NUMBER.test(type)) {
+    if (typeof value === 'string' && isNonFinite(value)) return value;
     const number = typeof value === 'string' ? parseNumber(value.trim()) : value;
     if (number === undefined || !isNumeric(number)) return misfit('a number');
     return attribute.isNumericText ? toText(number) : toPlain(number);
   }
   if (type === 'boolean') return BOOLEANS.get(toText(value)) ?? misfit('true or false');
-  if (type === 'date' || type.startsWith('timestamp')) return asDate(value) ?? misfit('a date');
+  if (type === 'date' || type.startsWith('timestamp'))
+    return infinityOf(value) ?? asDate(value) ?? misfit('a date');
   return toPlain(value);
 }
 

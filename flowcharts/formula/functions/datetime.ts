@@ -1,4 +1,5 @@
 import { Fault } from '../../../errors.js';
+import { isInfiniteDate } from '../../time/infinity.js';
 import { momentAt } from '../../time/instant.js';
 import { addPeriod, DAY, HOUR, isInRange, MINUTE, type Period } from '../../time/period.js';
 import { asDate } from '../compare.js';
@@ -29,6 +30,7 @@ function adding(unit: keyof Period, size: number): FormulaFunction {
     arity: [2, 2],
     call(args) {
       const [value = null] = args;
+      if (isInfiniteDate(value)) return value;
       const start = timeArgument(args);
       if (start === undefined) return null;
       const amount = wholeArgument(args, 1);
