@@ -3,12 +3,14 @@ import { z } from 'zod';
 import type { Connection, Transaction } from '../db/database.js';
 import type { Engine } from '../engine/engine.js';
 import { verify } from '../engine/store/schema/migrate.js';
+import { forTarget } from '../engine/target-session.js';
 import { targetOfRow, type TargetInput } from '../engine/targets.js';
-import { refusing, refusingNow, SignalboxError } from '../errors.js';
+import { codeOf, refusing, refusingNow, SignalboxError } from '../errors.js';
 import type { Target } from '../flowcharts/signal-name.js';
 import { forbidden, type Guard, type RecordAction } from '../orm/access/guard.js';
 import { acting } from '../orm/acting.js';
-import { Session } from '../orm/records/session.js';
+import { identify, Session } from '../orm/records/session.js';
+import { missingTarget } from '../orm/row-security.js';
 
 export const manager = z
   .custom<EntityManager>(
@@ -66,7 +68,21 @@ export class Context {
     through: EntityManager | undefined,
     action?: RecordAction,
   ): Promise<Target> {
-    return targetOfRow(await this.session(through).require(given, {}, action));
+    const target = identify(this.engine.entities, given);
+    const session = this.sessionFor(given, through);
+    try {
+      return targetOfRow(await session.require(given, {}, action));
+    } catch (error) {
+      // How the database is set up is no concern of a user with roles.
+      if (codeOf(error) !== 'missing-record' || session.guard) throw error;
+      throw await missingTarget(session.connection, session.entities.get(target.type), target.id);
+    }
+  }
+
+  /** Outside a transaction of the caller's, the `session` option sets it up for this record. */
+  sessionFor(given: TargetInput, through: EntityManager | undefined): Session {
+    const services = forTarget(this.engine, identify(this.engine.entities, given));
+    return new Session(services, through, this.guard);
   }
 
   async read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {

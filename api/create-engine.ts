@@ -22,6 +22,7 @@ export function createEngine(settings: z.output<typeof signalboxOptions>): Engin
     entities,
     hooks: new HookRegistry(),
     access: access && new AccessRules(entities, access),
+    session: settings.session,
     actions: new ActionRegistry(),
     functions: new Map(),
     subscribers: new Map(),

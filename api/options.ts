@@ -2,6 +2,7 @@ import type { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { outsideOptions, type OutsideOptions } from '../engine/actions/settings.js';
 import type { Retention } from '../engine/store/retention.js';
+import type { SessionSetup } from '../engine/target-session.js';
 import type { Logger } from '../engine/telemetry/logger.js';
 import { averageLength, parsePeriod } from '../flowcharts/time/period.js';
 import type { AccessOptions } from '../orm/access/options.js';
@@ -21,6 +22,8 @@ export interface SignalboxOptions extends OutsideOptions {
   readonly capture?: CaptureOptions;
   /** Roles. With them, calls inside `runAs` are limited to what that user may do. */
   readonly access?: AccessOptions;
+  /** For row-level security: called in the transaction before a target is read or written. */
+  readonly session?: SessionSetup;
   /** Folders of JSON metadata, merged in this order. */
   readonly metadata?: readonly string[];
   /** How long workers keep what is done. By default, for ever. */
@@ -90,6 +93,9 @@ export const signalboxOptions = z.strictObject({
     })
     .optional(),
   access: accessOptions.optional(),
+  session: z
+    .custom<SessionSetup>((value) => typeof value === 'function', 'expected a function')
+    .optional(),
   metadata: z.array(text).default([]),
   ...outsideOptions,
   retention: z.strictObject({ signals: age, history: age, processes: age, keys: age }).default({}),

@@ -21,7 +21,9 @@ export async function findRecordsOf(
   if (reported.kind === 'streamPost')
     return { ...reported, record: await context.findTarget(reported.record, through, 'stream') };
   const record = isSelf(context, reported.record)
-    ? targetOfRow(await context.session(through).unguarded.require(reported.record))
+    ? targetOfRow(
+        await context.sessionFor(reported.record, through).unguarded.require(reported.record),
+      )
     : await context.findTarget(reported.record, through, 'edit');
   return 'event' in reported
     ? { ...reported, record, event: await context.findTarget(reported.event, through) }

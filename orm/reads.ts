@@ -30,11 +30,12 @@ function hstoreText(pairs: unknown): unknown {
     .join(', ');
 }
 
-export type Lock = 'none' | 'wait' | 'skip';
+export type Lock = 'none' | 'wait' | 'skip' | 'fail';
 const LOCKS: Record<Lock, Fragment> = {
   none: sql``,
   wait: sql`FOR NO KEY UPDATE OF t`,
   skip: sql`FOR NO KEY UPDATE OF t SKIP LOCKED`,
+  fail: sql`FOR NO KEY UPDATE OF t NOWAIT`,
 };
 
 /** Reads records as `Row`s. */

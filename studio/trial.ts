@@ -16,6 +16,7 @@ import { inSandbox, type Sandbox } from '../engine/operations/trials/sandbox.js'
 import { describeChanges } from '../engine/signals/change-log.js';
 import { listChanges } from '../engine/store/log.js';
 import { listSignalsAfter } from '../engine/store/signals.js';
+import { setUpSession } from '../engine/target-session.js';
 import { keyOf, type TargetRef } from '../engine/targets.js';
 import { Fault, suggest } from '../errors.js';
 import { checkFile } from '../flowcharts/check-file.js';
@@ -24,6 +25,7 @@ import { namesOf, startsOf } from '../flowcharts/starts.js';
 import { actAsSystem } from '../orm/acting.js';
 import { Records } from '../orm/records/records.js';
 import { isPlainObject } from '../orm/records/refusals.js';
+import { identify } from '../orm/records/session.js';
 import type { Input } from './contract/index.js';
 import type { Answer } from './routes/handler.js';
 
@@ -87,7 +89,7 @@ async function satisfy(
   );
 }
 
-function feed(
+async function feed(
   sandbox: SandboxContext,
   id: string,
   target: TargetRef | undefined,
@@ -96,7 +98,9 @@ function feed(
   if (input.kind === 'wait') return satisfy(sandbox, id, input);
   if (input.kind === 'signal') return broadcast(sandbox, input.name, { payload: input.payload });
   if (!target) throw new Fault('no-target', 'This trial has no target to change.');
-  return new Records(sandbox.engine, sandbox.manager).update(target, input.values);
+  const { engine, manager } = sandbox;
+  await setUpSession(engine, manager, identify(engine.entities, target));
+  return new Records(engine, manager).update(target, input.values);
 }
 
 async function report(sandbox: SandboxContext, id: string): Promise<Omit<Result, 'effects'>> {

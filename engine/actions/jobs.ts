@@ -2,9 +2,9 @@ import { isTransient, retryingTransient } from '../../db/database.js';
 import { BpmnError, Fault, Lacking } from '../../errors.js';
 import { store } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
-import { uncached } from '../../orm/query-cache.js';
+import { stopCaching, uncached } from '../../orm/query-cache.js';
 import { Reader } from '../../orm/reads.js';
-import { missingRecord } from '../../orm/records/session.js';
+import { missingTarget } from '../../orm/row-security.js';
 import { loadInstance } from '../../orm/writes.js';
 import type { Engine } from '../engine.js';
 import { isUncatchable } from '../interpreter/limits.js';
@@ -12,6 +12,7 @@ import { lastValues } from '../signals/change-log.js';
 import type { Outcome } from '../store/items.js';
 import { completeJob, rescheduleJob, type JobRef } from '../store/jobs.js';
 import { hasAbleWorker } from '../store/workers.js';
+import { forTarget, setUpSession } from '../target-session.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 import { AttemptFault, type ActionServices } from './builtin/builtin.js';
 import { asProcessError, invoke } from './invoke.js';
@@ -52,10 +53,15 @@ export async function runJob(
     const manager = uncached(database.dataSource.manager);
     const load = async (): Promise<unknown> => request.target && loadTarget(engine, request.target);
     const call = { manager, attempt, processId: process, serial: wait, loadTarget: load };
-    const result = await invoke(engine, action, await restoreRequest(database, process, request), {
-      ...call,
-      trace: request.origin.trace,
-    });
+    const result = await invoke(
+      forTarget(engine, request.target),
+      action,
+      await restoreRequest(database, process, request),
+      {
+        ...call,
+        trace: request.origin.trace,
+      },
+    );
     outcome = { kind: 'result', value: store(result) };
   } catch (thrown) {
     clearInterval(heartbeat);
@@ -115,17 +121,19 @@ function leastDelay(error: BpmnError | Fault): number | false {
   return isFinal || ['invalid-value', 'invalid-parameter'].includes(error.code) ? false : 0;
 }
 
-async function loadTarget({ database, entities }: JobServices, target: Target): Promise<object> {
+async function loadTarget(engine: JobServices, target: Target): Promise<object> {
+  const { database, entities } = engine;
   const entity = entities.get(target.type);
-  const [row] = await new Reader(database, entities).byId(entity, [target.id]);
-  if (row) {
-    const runner = database.dataSource.createQueryRunner('master');
-    const instance = await loadInstance(runner.manager, row, true).finally(() => runner.release());
-    return instance ?? row.toInstance();
-  }
+  const instance = await database.transaction(async (transaction) => {
+    const { manager } = stopCaching(transaction.runner);
+    await setUpSession(engine, manager, target);
+    const [row] = await new Reader(transaction, entities).byId(entity, [target.id]);
+    return row && ((await loadInstance(manager, row, true)) ?? row.toInstance());
+  });
+  if (instance) return instance;
   const [last] = await lastValues(database, entities, entity.rootName, [target.id]);
   if (typeof last === 'object') return last.row.toInstance();
   throw last
     ? new Fault('missing-record', 'The target has just been deleted.')
-    : missingRecord(target);
+    : await missingTarget(database, entity, target.id);
 }

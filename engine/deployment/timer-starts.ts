@@ -1,8 +1,10 @@
-import type { Connection } from '../../db/database.js';
+import { isTransient, type Connection, type Transaction } from '../../db/database.js';
 import { idleLimit } from '../../db/settings.js';
-import { Fault } from '../../errors.js';
+import { sql } from '../../db/sql.js';
+import { Fault, messageOf } from '../../errors.js';
 import type { Flowchart } from '../../flowcharts/model.js';
 import { parseSchedule } from '../../flowcharts/time/schedule.js';
+import { stopCaching } from '../../orm/query-cache.js';
 import { Reader } from '../../orm/reads.js';
 import type { Row } from '../../orm/row.js';
 import type { Engine } from '../engine.js';
@@ -21,12 +23,18 @@ import {
   type StoredTimer,
   type TimerStart,
 } from '../store/schedules.js';
+import { setUpSession } from '../target-session.js';
 import { keyOf, targetOfRow } from '../targets.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 
 const PAGE = 500;
+/** The wait before a tick is tried again whose `session` option failed. */
+const RETRY_MS = 10_000;
 
-type TimerServices = Pick<Engine, 'database' | 'entities' | 'versions' | 'timeZone'>;
+type TimerServices = Pick<
+  Engine,
+  'database' | 'entities' | 'versions' | 'timeZone' | 'session' | 'logger'
+>;
 
 function dueAfter(
   { kind, text, zone }: StoredTimer,
@@ -69,6 +77,16 @@ export function runTimerStart(engine: TimerServices, lockTimeout: number): Promi
     let last: Row | undefined;
     if (flowchart.targetType !== undefined) {
       const entity = entities.get(flowchart.targetType);
+      if (!(await isSetUp(engine, transaction, flowchart.id, entity.name))) {
+        // Left due, it would stand before every other timer start.
+        await advanceSchedule(
+          transaction,
+          tick,
+          positionAt(timeAt(now) + RETRY_MS),
+          tick.lastId ?? undefined,
+        );
+        return true;
+      }
       const page = await new Reader(transaction, entities).page(
         entity,
         tick.lastId ?? undefined,
@@ -77,7 +95,11 @@ export function runTimerStart(engine: TimerServices, lockTimeout: number): Promi
       const live = page.filter(
         (row) => !row.isSoftDeleted && row.entity.lineage.includes(entity.name),
       );
-      const targets = (await selected(engine, transaction, flowchart, tick, live)).map(targetOfRow);
+      // A condition may read what only the session of its own target shows, so then the steps judge.
+      const chosen = engine.session
+        ? live
+        : await selected(engine, transaction, flowchart, tick, live);
+      const targets = chosen.map(targetOfRow);
       starts = targets.map((target) => ({
         item: { kind: 'deliver', key: keyOf(entities, target), item: { ...start, target } },
       }));
@@ -89,6 +111,26 @@ export function runTimerStart(engine: TimerServices, lockTimeout: number): Promi
     reachCrashPoint('schedule:written');
     return true;
   });
+}
+
+/** Calls the `session` option for all records of an entity. There is no process yet to hold an incident. */
+async function isSetUp(
+  engine: TimerServices,
+  transaction: Transaction,
+  flowchart: string,
+  type: string,
+): Promise<boolean> {
+  if (!engine.session) return true;
+  await transaction.query(sql`SAVEPOINT set_up`);
+  try {
+    await setUpSession(engine, stopCaching(transaction.runner).manager, { type });
+    return true;
+  } catch (error) {
+    if (isTransient(error)) throw error;
+    await transaction.query(sql`ROLLBACK TO set_up`);
+    engine.logger.error({ flowchart, reason: messageOf(error) }, 'A timer start is held up');
+    return false;
+  }
 }
 
 async function selected(

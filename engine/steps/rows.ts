@@ -1,9 +1,11 @@
 import type { Connection } from '../../db/database.js';
+import type { Fault } from '../../errors.js';
 import type { Entities } from '../../orm/entities.js';
 import type { Column, Entity } from '../../orm/entity.js';
 import { recordKey } from '../../orm/ids.js';
 import { Reader } from '../../orm/reads.js';
 import type { Row } from '../../orm/row.js';
+import { missingTarget, refusalToLock, underRowSecurity } from '../../orm/row-security.js';
 import { updateAll, type Update } from '../../orm/writes.js';
 import type { Position } from '../interpreter/state.js';
 import { lastValues, type Deleted } from '../signals/change-log.js';
@@ -41,12 +43,21 @@ export class Rows {
       ? this.seen.get(key)
       : await this.lockingReaders(entity.rootName)(id);
     if (row) return { row };
-    // Either the application has it locked, or it is gone.
-    if (await this.plainReaders(entity.rootName)(id)) throw new Postponed('locked');
+    // Either the application has it locked, a policy forbids the lock, or it is gone.
+    if (await this.plainReaders(entity.rootName)(id))
+      throw (await this.lockRefusals(entity)(id)) ?? new Postponed('locked');
     const last = await this.deletedReaders(entity.rootName)(id);
     if (last === 'unsequenced') throw new Postponed('locked');
     this.deleted.set(key, last);
     return last;
+  }
+
+  /** The fault for a record that `hold` did not find. */
+  missing(entity: Entity, id: string): Promise<Fault> {
+    const explain = async (): Promise<Fault[]> => [
+      await missingTarget(this.connection, entity, id),
+    ];
+    return this.scheduler.grouped(explain)(undefined);
   }
 
   /** The first record whose columns have these values. */
@@ -111,6 +122,16 @@ export class Rows {
 
   private readonly plainReaders = this.reading('none');
   private readonly lockingReaders = this.reading('skip');
+
+  private readonly lockRefusals = memoised((entity: Entity) =>
+    this.scheduler.grouped(async (ids: readonly string[]) => {
+      const refusals: (Fault | undefined)[] = [];
+      if ((await underRowSecurity(this.connection, [entity])).length === 0) return refusals;
+      for (const id of ids)
+        refusals.push(await refusalToLock(this.connection, this.reader, entity, id));
+      return refusals;
+    }),
+  );
 
   private readonly deletedReaders = memoised((rootName: string) =>
     this.scheduler.grouped((ids: readonly string[]) =>

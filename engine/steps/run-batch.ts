@@ -32,6 +32,12 @@ export async function* runTargets(
   keys: readonly string[],
   options: BatchOptions,
 ): AsyncGenerator<BatchOutcome> {
+  // Only the end of a transaction takes back whatever the `session` option has set, and deferred
+  // triggers read the settings at the commit. So with it, targets do not share a transaction.
+  if (engine.session && keys.length > 1) {
+    for (const key of keys) yield* runTargets(engine, [key], options);
+    return;
+  }
   const settled = await runBatch(engine, keys, options).then(
     (result) => ({ result }),
     (error: unknown) => ({ error }),

@@ -49,6 +49,7 @@ export async function runStep(
   const mode = batch.isolation;
   try {
     if (mode.kind === 'savepoint-per-step') await isolation.protect();
+    if (process.row.target) await ports.setUpSession(process.row.target);
     if (!(await admits(batch, ports, process, input, cause))) {
       await isolation.undo();
       return 'declined';

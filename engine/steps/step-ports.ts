@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { Fault } from '../../errors.js';
+import { codeOf, Fault } from '../../errors.js';
 import { fromPlain } from '../../flowcharts/formula/convert.js';
 import { isApplicationFunction } from '../../flowcharts/formula/functions/application.js';
 import { store } from '../../flowcharts/formula/stored.js';
@@ -7,22 +7,24 @@ import type { Dictionary, List, Value } from '../../flowcharts/formula/value.js'
 import type { Signal, Target } from '../../flowcharts/signal-name.js';
 import type { Attribute, Entity } from '../../orm/entity.js';
 import { Records } from '../../orm/records/records.js';
-import { missingRecord } from '../../orm/records/session.js';
 import type { Row } from '../../orm/row.js';
 import { createScopedManager } from '../../orm/scoped-manager.js';
 import { isPlain, loadInstance, saveOne } from '../../orm/writes.js';
-import { invoke } from '../actions/invoke.js';
+import { invoke, timed } from '../actions/invoke.js';
 import { implementations } from '../functions/index.js';
 import { callOwnFunction } from '../functions/own.js';
 import type { ActionRequest, Message, Ports, Version } from '../interpreter/ports.js';
 import type { Position } from '../interpreter/state.js';
 import type { Cause, Origin } from '../store/items.js';
 import type { OutboxWrite } from '../store/outbox.js';
+import { setUpSession } from '../target-session.js';
 import { keyOf, rootNameIn, subjectOf } from '../targets.js';
 import type { Batch } from './batch.js';
 import { Isolation, type Attempt } from './isolation.js';
 import { RecordView, type RecordSource } from './record-view.js';
 import { toColumn } from './values.js';
+
+const SESSION_TIMEOUT_MS = 10_000;
 
 /** Connects the interpreter to the database for one step. */
 export class StepPorts implements Ports {
@@ -75,6 +77,20 @@ export class StepPorts implements Ports {
   async latest(key: string): Promise<Version> {
     await this.isolation.takeTurn();
     return this.batch.engine.versions.current(this.batch.transaction, key);
+  }
+
+  /** Each step needs its own call, since undoing a step takes back what the call has set. */
+  async setUpSession(target: Target): Promise<void> {
+    const { engine } = this.batch;
+    if (!engine.session) return;
+    const [what, timeout] = ['The "session" option', SESSION_TIMEOUT_MS];
+    await this.withManager(
+      { origin: this.origin, code: 'session-failed', what, timeout },
+      (manager) => timed(what, timeout, () => setUpSession(engine, manager, target)),
+    ).catch((error: unknown) => {
+      if (codeOf(error) !== 'action-timeout') throw error;
+      throw new Fault('session-failed', `${what} took more than ${timeout} ms. Make it faster.`);
+    });
   }
 
   async write(target: Target, assigned: Dictionary, tick: number): Promise<void> {
@@ -238,7 +254,7 @@ export class StepPorts implements Ports {
       await this.isolation.takeTurn();
     }
     const held = await rows.hold(entity, target.id);
-    if (!held) throw missingRecord(target);
+    if (!held) throw await rows.missing(entity, target.id);
     return held;
   }
 }

@@ -21,7 +21,7 @@ export class Records extends RecordReader {
 
   /** Commits if `work` returns, and rolls back if it throws. Inside another transaction it is a savepoint. */
   transaction<T>(work: (records: Records) => Promise<T>): Promise<T> {
-    return transact(this.manager, (manager) => work(this.using(manager)));
+    return transact(this.manager, (manager) => work(this.using(manager)), this.store.setUp);
   }
 
   /** A transaction that no other of this name overlaps, on any machine. */

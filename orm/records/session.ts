@@ -24,6 +24,8 @@ export interface RecordServices {
   readonly hooks: HookRegistry;
   readonly access: AccessRules | undefined;
   readonly timeZone: string;
+  /** Sets up each transaction that is not the caller's. With it, every statement is in one. */
+  readonly setUp?: (manager: EntityManager) => Promise<void>;
 }
 
 /** A record, an entity instance, or an entity name with an id. */
@@ -101,8 +103,10 @@ export class Session {
   /** A refusal can come after a first write, and must then undo it, whatever the caller does next. */
   atomically<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.checkOpen();
-    return transact(this.manager, (manager) =>
-      work(new Session(this.services, manager, this.guard)),
+    return transact(
+      this.manager,
+      (manager) => work(new Session(this.services, manager, this.guard)),
+      this.services.setUp,
     );
   }
 
@@ -113,7 +117,13 @@ export class Session {
 
   /** Runs a statement that was made of a caller's words and values. */
   query<Cells = unknown>(statement: Fragment): Promise<Cells[]> {
-    return this.connection.query<Cells>(statement).catch(explain);
+    const { database, setUp } = this.services;
+    if (!setUp || this.inTransaction) return this.connection.query<Cells>(statement).catch(explain);
+    if (this.bound?.queryRunner) return this.atomically((own) => own.query<Cells>(statement));
+    return database.transaction(async ({ runner }) => {
+      await setUp(uncached(runner.manager));
+      return new Session(this.services, runner.manager, this.guard).query<Cells>(statement);
+    });
   }
 
   /** Waits for a lock that is held until the transaction ends. */

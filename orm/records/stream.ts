@@ -30,6 +30,7 @@ async function* fetchAll(
   const cursor = identifier(randomUUID());
   try {
     await own?.startTransaction();
+    if (own) await services.setUp?.(reader.manager);
     await ask(sql`DECLARE ${cursor} NO SCROLL CURSOR FOR ${statement}`);
     for (;;) {
       const raws = await ask(sql`FETCH 500 FROM ${cursor}`);

@@ -5,6 +5,7 @@ import { SCHEMA_VERSION, storedVersion } from '../../store/schema/migrate.js';
 import { checkActions } from './actions.js';
 import { error, type Diagnosis, type Finding, type Remark } from './finding.js';
 import { checkRetention } from './retention.js';
+import { checkRowSecurity } from './row-security.js';
 import { checkSchema, checkTriggers } from './setup.js';
 import { checkBacklog, checkIncidents, checkWorkers } from './work.js';
 
@@ -16,7 +17,7 @@ export interface QueueCheck {
 
 /** Only reads. A check that cannot run is a finding, and the others go on. */
 export async function diagnose(
-  engine: Pick<Engine, 'database' | 'entities' | 'versions' | 'retention'>,
+  engine: Pick<Engine, 'database' | 'entities' | 'versions' | 'retention' | 'session'>,
   queue: QueueCheck,
 ): Promise<Diagnosis> {
   const { database } = engine;
@@ -43,6 +44,7 @@ export async function diagnose(
 
   const version = await attempt('database', () => storedVersion(database, database.schema));
   if (version !== undefined) {
+    await run('database', () => checkRowSecurity(engine));
     await run('schema', () => [checkSchema(database.schema, version)]);
     // A later Signalbox may make other triggers, which this one would take for stale.
     if (version <= SCHEMA_VERSION) await run('triggers', () => checkTriggers(engine));

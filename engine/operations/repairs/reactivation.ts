@@ -1,6 +1,9 @@
+import { sql } from '../../../db/sql.js';
 import { Fault } from '../../../errors.js';
+import { uncached } from '../../../orm/query-cache.js';
 import { Reader } from '../../../orm/reads.js';
 import { missingRecord } from '../../../orm/records/session.js';
+import { missingTarget } from '../../../orm/row-security.js';
 import { restartAt, unhalted } from '../../interpreter/repairs/reactivate.js';
 import type { State } from '../../interpreter/state.js';
 import { Tokens } from '../../interpreter/tokens.js';
@@ -8,6 +11,7 @@ import type { Process } from '../../steps/process.js';
 import { listJobsOfProcess } from '../../store/jobs.js';
 import { hasExclusiveProcess } from '../../store/processes.js';
 import { listTasksOfProcess } from '../../store/tasks.js';
+import { setUpSession } from '../../target-session.js';
 import type { RepairNote, RepairSession } from './session.js';
 
 export async function reactivate(
@@ -44,10 +48,14 @@ async function checkTarget(
   const { target, key, flowchart, exclusive } = row;
   if (!target) return;
   const { entities } = engine;
-  const [record] = await new Reader(connection, entities).byId(entities.get(target.type), [
-    target.id,
-  ]);
-  if (!record || record.isSoftDeleted) throw missingRecord(target);
+  const entity = entities.get(target.type);
+  // The transaction goes on to other targets, which must not have this one's settings.
+  await connection.query(sql`SAVEPOINT target`);
+  const [record] = await setUpSession(engine, uncached(connection.runner.manager), target)
+    .then(() => new Reader(connection, entities).byId(entity, [target.id]))
+    .finally(() => connection.query(sql`ROLLBACK TO target; RELEASE target`));
+  if (!record) throw await missingTarget(connection, entity, target.id);
+  if (record.isSoftDeleted) throw missingRecord(target);
   if (!exclusive) return;
   if ((await hasExclusiveProcess(connection, flowchart, key)) || taken.has(`${flowchart} ${key}`)) {
     throw new Fault(

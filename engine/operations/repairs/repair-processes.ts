@@ -1,4 +1,4 @@
-import { isConflict, type Connection } from '../../../db/database.js';
+import { isConflict, type Transaction } from '../../../db/database.js';
 import { Fault } from '../../../errors.js';
 import { timeAt } from '../../interpreter/state.js';
 import { Process } from '../../steps/process.js';
@@ -46,7 +46,7 @@ export function scopeOf(repair: Repair): ProcessScope {
 /** Repairs a page of processes per transaction. */
 export async function repairProcesses(
   engine: RepairServices,
-  inTransaction: (work: (transaction: Connection) => Promise<Refusal[]>) => Promise<Refusal[]>,
+  inTransaction: (work: (transaction: Transaction) => Promise<Refusal[]>) => Promise<Refusal[]>,
   ids: readonly string[],
   repair: Repair,
   settings: RepairSettings,
@@ -71,7 +71,7 @@ export async function repairProcesses(
 
 async function repairPage(
   engine: RepairServices,
-  transaction: Connection,
+  transaction: Transaction,
   ids: readonly string[],
   repair: Repair,
   { by, dryRun }: RepairSettings,

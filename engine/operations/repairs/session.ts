@@ -1,4 +1,4 @@
-import type { Connection } from '../../../db/database.js';
+import type { Transaction } from '../../../db/database.js';
 import { together } from '../../../db/sql.js';
 import { Fault } from '../../../errors.js';
 import type { Engine } from '../../engine.js';
@@ -14,7 +14,7 @@ import { moveProcesses, type ProcessRow, type VersionMove } from '../../store/pr
 import { moveTasks } from '../../store/tasks.js';
 import { findVersion } from '../../store/versions.js';
 
-export type RepairServices = Pick<Engine, 'entities' | 'versions'>;
+export type RepairServices = Pick<Engine, 'entities' | 'versions' | 'session'>;
 
 /** What history says of a repair. */
 export interface RepairNote {
@@ -36,7 +36,7 @@ export class RepairSession {
 
   constructor(
     readonly engine: RepairServices,
-    readonly connection: Connection,
+    readonly connection: Transaction,
     readonly now: Position,
     private readonly rows: readonly ProcessRow[],
   ) {
