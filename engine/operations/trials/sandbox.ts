@@ -73,11 +73,11 @@ export async function inSandbox<T>(
       const copies = new TemporaryCopies(host, engine.database.schema);
       await copies.create(drafts);
       const database = new SavepointDatabase(temporary, host);
-      const own = {
+      const own: Pick<Engine, 'database' | 'outboxWriter' | 'versions' | 'counters'> = {
         database,
-        courier: new OutboxWriter(database),
+        outboxWriter: new OutboxWriter(database),
         versions: new VersionCache(),
-        tally: new Counters(),
+        counters: new Counters(),
       };
       const { manager } = stopCaching(host.runner);
       over = new RolledBack(await work({ engine: { ...engine, ...own }, manager, copies }));
