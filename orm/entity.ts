@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import { identifier, type Fragment } from '../db/sql.js';
 
 export type Column = EntityMetadata['columns'][number];
@@ -20,12 +20,17 @@ export interface CaptureOptions {
   readonly parents?: Readonly<Record<string, ParentLink | false>>;
 }
 
-export const dataSourceOf = (owner: EntityMetadata | QueryRunner): DataSource =>
+export const dataSourceOf = (owner: EntityMetadata | QueryRunner | EntityManager): DataSource =>
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- TypeORM 0.3 has only this name.
   owner.connection;
 
 const NUMERIC = ['numeric', 'decimal', 'bigint', 'int8'];
 const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
+function partsOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(partsOf);
+  return typeof value === 'object' && value !== null ? { ...value } : value;
+}
 
 /** A column under the name that flowcharts use. */
 export class Attribute {
@@ -50,6 +55,9 @@ export class Attribute {
 
   /** Whether two values as TypeORM loads them are the same. */
   isSame(a: unknown, b: unknown): boolean {
+    // The driver's object and one of ours with the same parts differ only in their class.
+    if (['interval', 'point', 'circle'].includes(this.type) && !this.column.transformer)
+      return isDeepStrictEqual(partsOf(a), partsOf(b));
     const isNumber = (value: unknown): value is string | number =>
       ['string', 'number'].includes(typeof value);
     if (!this.isNumericText || !isNumber(a) || !isNumber(b)) return isDeepStrictEqual(a, b);
@@ -120,9 +128,10 @@ export class Entity {
 }
 
 export function tablePath(metadata: EntityMetadata): string[] {
-  const { schema, tableName } = metadata;
-  const within = schema ?? dataSourceOf(metadata).driver.schema;
-  return within ? [within, tableName] : [tableName];
+  // To TypeORM, a dot in a table's name follows its schema.
+  const path = metadata.tablePath.split('.').slice(-2);
+  const { schema } = dataSourceOf(metadata).driver;
+  return schema && path.length === 1 ? [schema, ...path] : path;
 }
 
 export function rootOf(metadata: EntityMetadata): EntityMetadata {

@@ -5,8 +5,10 @@ import { Fault } from '../errors.js';
 import { isOurs } from './capture/subscriber.js';
 import { ORIGIN_SETTING } from './capture/triggers.js';
 import type { Entities } from './entities.js';
-import { dataSourceOf, type Attribute, type Entity } from './entity.js';
+import { dataSourceOf, type Attribute, type Column, type Entity } from './entity.js';
 import { splitId } from './ids.js';
+import { persist } from './persist.js';
+import { uncached } from './query-cache.js';
 import { columnOf, typedValues } from './reads.js';
 import { Row, selection, type RawRow } from './row.js';
 
@@ -100,7 +102,7 @@ export function loadInstance(
   const { metadata, key } = row.entity;
   const where: ObjectLiteral = {};
   for (const attribute of key) attribute.column.setEntityValue(where, row.value(attribute));
-  return manager.findOne<ObjectLiteral>(metadata.target, {
+  return uncached(manager).findOne<ObjectLiteral>(metadata.target, {
     where,
     withDeleted: true,
     loadEagerRelations,
@@ -121,18 +123,23 @@ export async function saveOne(
       `TypeORM cannot find ${row.entity.name} ${row.id} by its id, so it cannot be saved. Check that the id survives loading.`,
     );
   }
-  setAll(instance, values, row);
-  await manager.save(row.entity.metadata.target, instance, { listeners });
+  const change = (): void => setAll(instance, values, row);
+  await persist(manager, row, instance, { operation: 'save', listeners, change });
 }
+
+export const isTreeParent = ({ entityMetadata, relationMetadata }: Column): boolean =>
+  Boolean(entityMetadata.treeType && relationMetadata?.isTreeParent);
 
 /** Sets attributes on an instance. `row` has the parts of a composite foreign key that are not given. */
 export function setAll(instance: ObjectLiteral, values: Values, row?: Row): void {
   for (const [{ column }, value] of values) {
     const relation = column.relationMetadata;
     if (!column.isVirtual) column.setEntityValue(instance, value);
-    // A foreign key with no property of its own is saved as a reference, and a loaded one would win.
-    if (!relation || !(column.isVirtual || relation.getEntityValue(instance) !== undefined))
-      continue;
+    if (!relation) continue;
+    // A foreign key with no property of its own is saved as a reference, a tree is kept in order by
+    // the reference alone, and a loaded one would win.
+    const isLoaded = relation.getEntityValue(instance) !== undefined;
+    if (!(column.isVirtual || isTreeParent(column) || isLoaded)) continue;
     const reference: ObjectLiteral = {};
     for (const part of relation.joinColumns) {
       const assigned = [...values].find(([a]) => a.column.databaseName === part.databaseName);

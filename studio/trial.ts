@@ -6,6 +6,7 @@ import { Notifications } from '../api/notifications.js';
 import { Processes } from '../api/processes.js';
 import { broadcast } from '../api/signals.js';
 import { Tasks } from '../api/tasks.js';
+import type { Listeners } from '../engine/capture/listeners.js';
 import type { Engine } from '../engine/engine.js';
 import { plainStarts } from '../engine/interpreter/scopes.js';
 import { explainProcess } from '../engine/operations/explain/process.js';
@@ -16,6 +17,7 @@ import { inSandbox, type Sandbox } from '../engine/operations/trials/sandbox.js'
 import { describeChanges } from '../engine/signals/change-log.js';
 import { listChanges } from '../engine/store/log.js';
 import { listSignalsAfter } from '../engine/store/signals.js';
+import { setUpSession } from '../engine/target-session.js';
 import { keyOf, type TargetRef } from '../engine/targets.js';
 import { Fault, suggest } from '../errors.js';
 import { checkFile } from '../flowcharts/check-file.js';
@@ -24,6 +26,7 @@ import { namesOf, startsOf } from '../flowcharts/starts.js';
 import { actAsSystem } from '../orm/acting.js';
 import { Records } from '../orm/records/records.js';
 import { isPlainObject } from '../orm/records/refusals.js';
+import { identify } from '../orm/records/session.js';
 import type { Input } from './contract/index.js';
 import type { Answer } from './routes/handler.js';
 
@@ -40,6 +43,11 @@ class SandboxContext extends Context {
     engine: Engine,
   ) {
     super(engine, () => undefined);
+  }
+
+  /** In a trial's transaction, everything is captured. */
+  override listening<T>(_: Listeners, work: () => Promise<T>): Promise<T> {
+    return work();
   }
 
   override ready(): Promise<void> {
@@ -87,7 +95,7 @@ async function completeWait(
   );
 }
 
-function applyInput(
+async function applyInput(
   sandbox: SandboxContext,
   id: string,
   target: TargetRef | undefined,
@@ -96,7 +104,9 @@ function applyInput(
   if (input.kind === 'wait') return completeWait(sandbox, id, input);
   if (input.kind === 'signal') return broadcast(sandbox, input.name, { payload: input.payload });
   if (!target) throw new Fault('no-target', 'This trial has no target to change.');
-  return new Records(sandbox.engine, sandbox.manager).update(target, input.values);
+  const { engine, manager } = sandbox;
+  await setUpSession(engine, manager, identify(engine.entities, target));
+  return new Records(engine, manager).update(target, input.values);
 }
 
 async function report(sandbox: SandboxContext, id: string): Promise<Omit<Result, 'effects'>> {

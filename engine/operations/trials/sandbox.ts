@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { Database, type Connection, type Transaction } from '../../../db/database.js';
 import { quoted, sql, type Fragment } from '../../../db/sql.js';
 import { ORIGIN_SETTING } from '../../../orm/capture/triggers.js';
+import { stopCaching } from '../../../orm/query-cache.js';
 import { VersionCache } from '../../deployment/version-cache.js';
 import type { Engine } from '../../engine.js';
 import { OutboxWriter } from '../../signals/outbox-writer.js';
@@ -72,15 +73,14 @@ export async function inSandbox<T>(
       const copies = new TemporaryCopies(host, engine.database.schema);
       await copies.create(drafts);
       const database = new SavepointDatabase(temporary, host);
-      const own = {
+      const own: Pick<Engine, 'database' | 'outboxWriter' | 'versions' | 'counters'> = {
         database,
-        courier: new OutboxWriter(database),
+        outboxWriter: new OutboxWriter(database),
         versions: new VersionCache(),
-        tally: new Counters(),
+        counters: new Counters(),
       };
-      over = new RolledBack(
-        await work({ engine: { ...engine, ...own }, manager: host.runner.manager, copies }),
-      );
+      const { manager } = stopCaching(host.runner);
+      over = new RolledBack(await work({ engine: { ...engine, ...own }, manager, copies }));
       throw over;
     })
     .catch((error: unknown) => {
