@@ -42,15 +42,18 @@ export class Fault extends Error {
 export class Lacking extends Fault {
   readonly ability: string;
 
-  constructor(kind: 'action' | 'entity' | 'function', name: string, message: string) {
+  constructor(kind: 'action' | 'attribute' | 'entity' | 'function', name: string, message: string) {
     super(`unknown-${kind}`, message);
     this.ability = `${kind} ${name}`;
   }
 }
 
-/** Faults are wrapped to say where they happened. */
-export const lackingIn = (error: unknown): Lacking | undefined =>
-  error instanceof Lacking ? error : error instanceof Fault ? lackingIn(error.cause) : undefined;
+/** Faults are wrapped to say where they happened, and become refusals in the calls that an action makes. */
+export function lackingIn(error: unknown): Lacking | undefined {
+  if (error instanceof Lacking) return error;
+  const isOurs = error instanceof Fault || error instanceof SignalboxError;
+  return isOurs ? lackingIn(error.cause) : undefined;
+}
 
 export function messageOf(error: unknown): string {
   // A refused connection to a host with several addresses has its reasons only in `errors`.
@@ -77,7 +80,13 @@ export function suggest(wrong: string, valid: Iterable<string>): string {
 }
 
 const asRefusal = (error: unknown): unknown =>
-  error instanceof Fault ? new SignalboxError(error.code, error.message) : error;
+  error instanceof Fault
+    ? new SignalboxError(
+        error.code,
+        error.message,
+        error instanceof Lacking ? { cause: error } : undefined,
+      )
+    : error;
 
 /** What would be an incident inside a process is, in a call, a refusal. */
 export async function refusing<T>(work: () => Promise<T>): Promise<T> {

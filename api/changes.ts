@@ -31,12 +31,15 @@ export class Changes {
         ? await context.findTarget(record, undefined, 'stream')
         : identify(entities, record);
       const entries = await listChangesOfRecord(connection, keyOf(entities, target), before, most);
-      const allowed = ([name]: [string, unknown]): boolean =>
-        guard?.allowsField(entities.get(target.type), name, 'read') ?? true;
+      const entity = entities.get(target.type);
+      // No role can have been given the right to an attribute that the entity has lost.
+      const allowed = (name: string): boolean =>
+        !guard || (entity.attributes.has(name) && guard.allowsField(entity, name, 'read'));
       const changes = [...(await describeChanges(connection, entities, entries)).values()];
       return changes.map((change) => ({
         ...change,
-        values: Object.fromEntries(Object.entries(change.values).filter(allowed)),
+        changed: change.changed.filter(allowed),
+        values: Object.fromEntries(Object.entries(change.values).filter(([name]) => allowed(name))),
       }));
     });
   }

@@ -1,9 +1,11 @@
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
 import type { Connection, Transaction } from '../db/database.js';
+import { requireTriggers, verify, verifyAndDescribe } from '../engine/capture/audit.js';
+import type { Listeners } from '../engine/capture/listeners.js';
+import { withCaptureFor } from '../engine/capture/update.js';
 import type { Engine } from '../engine/engine.js';
-import { verify } from '../engine/store/schema/migrate.js';
-import { forTarget } from '../engine/target-session.js';
+import { forTarget } from '../engine/steps/target-session.js';
 import { targetOfRow, type TargetInput } from '../engine/targets.js';
 import { codeOf, refusing, refusingNow, SignalboxError } from '../errors.js';
 import type { Target } from '../flowcharts/signal-name.js';
@@ -40,6 +42,16 @@ export class Context {
     if (this.isVerified && !fresh) return;
     await verify(this.engine, connection);
     this.isVerified = true;
+  }
+
+  /** Runs `work`, which puts these listeners in force, with all that they can hear captured. */
+  async listening<T>(listeners: Listeners, work: () => Promise<T>): Promise<T> {
+    const { engine } = this;
+    this.checkOpen();
+    // Switching something off must work whatever state the triggers are in.
+    const isAdding = [listeners.flowcharts, listeners.subscriptions].some((list) => list?.length);
+    if (isAdding) await requireTriggers(engine, await verifyAndDescribe(engine), listeners);
+    return refusing(() => withCaptureFor(engine, listeners, work));
   }
 
   checkOpen(): void {

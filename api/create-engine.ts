@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { Database } from '../db/database.js';
 import { ActionRegistry } from '../engine/actions/registry.js';
+import { Definitions } from '../engine/capture/definitions.js';
 import { VersionCache } from '../engine/deployment/version-cache.js';
 import type { Engine } from '../engine/engine.js';
 import { OutboxWriter } from '../engine/signals/outbox-writer.js';
@@ -26,11 +27,12 @@ export function createEngine(settings: z.output<typeof signalboxOptions>): Engin
     actions: new ActionRegistry(),
     functions: new Map(),
     subscribers: new Map(),
+    definitions: new Definitions(entities),
     versions: new VersionCache(),
     timeZone: checkZone(settings.timeZone),
     logger: settings.logger ?? defaultLogger(),
     counters: new Counters(),
-    outside: settings,
+    actionSettings: settings,
     retention: settings.retention,
     triggered: new Set(),
   };

@@ -67,7 +67,7 @@ async function replyTo(context: Context, request: IncomingMessage): Promise<Repl
   const answer: Answer = visited ?? { stage: 'unavailable' };
   if ('location' in answer) return [request.method === 'POST' ? 303 : 302, answer];
   const own: unknown = await logging(context, 'The option "links.page" failed.', () =>
-    context.engine.outside.links?.page?.(answer),
+    context.engine.actionSettings.links?.page?.(answer),
   );
   const status = STATUS[answer.stage];
   const type = { 'content-type': 'text/html; charset=utf-8' };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { listenersOf } from '../engine/capture/listeners.js';
 import {
   deployFlowcharts,
   setFlowchartActive,
@@ -76,8 +77,15 @@ export class Flowcharts {
       throw new DeploymentError(file ?? `${runnable[0]?.id || 'flowchart'}.bpmn`, problems);
     }
     const bytes = typeof xml === 'string' ? Buffer.from(xml) : xml;
-    const deployed = await this.context.transaction((transaction) =>
-      deployFlowcharts(engine, transaction, { flowcharts: runnable, xml: decoded, bytes }, basedOn),
+    const deployed = await this.context.listening(listenersOf(runnable), () =>
+      this.context.transaction((transaction) =>
+        deployFlowcharts(
+          engine,
+          transaction,
+          { flowcharts: runnable, xml: decoded, bytes },
+          basedOn,
+        ),
+      ),
     );
     return deployed.map((one) => ({ ...one, warnings: problems }));
   }
@@ -117,8 +125,13 @@ export class Flowcharts {
     const { engine } = this.context;
     parse(text, key, "the flowchart's key");
     this.context.requireAdministrator('activate or deactivate flowcharts');
-    await this.context.transaction((transaction) =>
-      setFlowchartActive(engine, transaction, key, active),
+    const { flowchart } = await this.context.read((connection) =>
+      engine.versions.current(connection, key),
+    );
+    await this.context.listening(listenersOf(active ? [flowchart] : []), () =>
+      this.context.transaction((transaction) =>
+        setFlowchartActive(engine, transaction, key, active),
+      ),
     );
   }
 }

@@ -1,5 +1,6 @@
-import { dropInstallation } from '../engine/operations/uninstall.js';
-import { pendingStatements, versionOf } from '../engine/store/schema/migrate.js';
+import { pendingStatements } from '../engine/operations/migrate.js';
+import { dropInstallation, type Dropped } from '../engine/operations/uninstall.js';
+import { versionOf } from '../engine/store/schema/migrate.js';
 import { messageOf, SignalboxError } from '../errors.js';
 import { prefixOf, queueSchema } from '../workers/backend.js';
 import { pendingQueueStatements } from '../workers/queue-schema.js';
@@ -7,12 +8,7 @@ import { pingRedis, removeKeys } from '../workers/redis-probe.js';
 import type { RedisSetting } from '../workers/redis.js';
 import type { Context } from './context.js';
 
-export interface Uninstalled {
-  /** The triggers that were on the application's tables. */
-  readonly triggers: number;
-  /** The schemas that were dropped, and those that stay because the application has objects in them. */
-  readonly schemas: readonly string[];
-  readonly keptSchemas: readonly string[];
+export interface Uninstalled extends Dropped {
   readonly redisKeys: number;
 }
 
@@ -32,7 +28,7 @@ export async function migrationSql(
   const { engine } = context;
   context.checkOpen();
   context.requireAdministrator('read migrations');
-  const statements = await pendingStatements(engine.database, engine.entities);
+  const statements = await pendingStatements(engine);
   if (redis === undefined) statements.push(...(await pendingQueueStatements(engine.database)));
   return statements.map(terminated).join('\n');
 }
@@ -61,10 +57,5 @@ export async function uninstall(
           const rest = `The database is clean. Delete the keys that begin with ${prefix} by hand.`;
           throw new SignalboxError('redis-not-reached', `${messageOf(error)} ${rest}`);
         });
-  return {
-    triggers: dropped.reduce((sum, { triggers }) => sum + triggers, 0),
-    schemas: dropped.filter(({ isGone }) => isGone).map(({ name }) => name),
-    keptSchemas: dropped.filter(({ isGone }) => !isGone).map(({ name }) => name),
-    redisKeys,
-  };
+  return { ...dropped, redisKeys };
 }

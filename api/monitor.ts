@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { verify } from '../engine/capture/audit.js';
 import { readHealth } from '../engine/store/health.js';
-import { verify } from '../engine/store/schema/migrate.js';
 import { RetryLog } from '../engine/telemetry/logger.js';
 import { renderMetrics } from '../engine/telemetry/metrics.js';
 import { messageOf, SignalboxError } from '../errors.js';

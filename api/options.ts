@@ -1,8 +1,8 @@
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
-import { outsideOptions, type OutsideOptions } from '../engine/actions/settings.js';
+import { actionSettingsOptions, type ActionSettingsOptions } from '../engine/actions/settings.js';
+import type { SessionSetup } from '../engine/steps/target-session.js';
 import type { Retention } from '../engine/store/retention.js';
-import type { SessionSetup } from '../engine/target-session.js';
 import type { Logger } from '../engine/telemetry/logger.js';
 import { averageLength, parsePeriod } from '../flowcharts/time/period.js';
 import type { AccessOptions } from '../orm/access/options.js';
@@ -12,7 +12,7 @@ import { accessOptions } from './access.js';
 import { text } from './input.js';
 import { redisOption } from './redis-option.js';
 
-export interface SignalboxOptions extends OutsideOptions {
+export interface SignalboxOptions extends ActionSettingsOptions {
   /** The application's own. If it is not initialised, Signalbox does that, and destroys it on close. */
   readonly dataSource: DataSource;
   /** A URL, or ioredis options, also with `sentinels` or `cluster`. Without it, the queue is kept in PostgreSQL. */
@@ -85,7 +85,10 @@ export const signalboxOptions = z.strictObject({
     .default('signalbox'),
   capture: z
     .strictObject({
-      entities: names,
+      entities: z
+        .union([z.literal('used'), z.array(text)], `expected "used", or a list of entities' names`)
+        .optional(),
+      changeLog: names,
       exclude: names,
       parents: z
         .record(text, z.union([z.strictObject({ type: text, id: text }), z.literal(false)]))
@@ -97,7 +100,7 @@ export const signalboxOptions = z.strictObject({
     .custom<SessionSetup>((value) => typeof value === 'function', 'expected a function')
     .optional(),
   metadata: z.array(text).default([]),
-  ...outsideOptions,
+  ...actionSettingsOptions,
   retention: z.strictObject({ signals: age, history: age, processes: age, keys: age }).default({}),
   timeZone: text.default('UTC'),
   logger: z

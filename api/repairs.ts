@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { isUuid } from '../db/sql.js';
+import { listenersOf } from '../engine/capture/listeners.js';
 import {
+  flowchartsPutToWork,
   repairProcesses,
   scopeOf,
   type RepairResult,
@@ -99,13 +101,20 @@ export async function requestRepair(
     'variables' in parsed
       ? { ...parsed, variables: refusingNow(() => variablesFrom(parsed.variables)) }
       : parsed;
-  const result = await repairProcesses(
-    context.engine,
-    (work) => context.transaction(work),
-    await chosen(context, which, repair),
-    repair,
-    { by, dryRun, onProgress },
-  );
+  const { engine } = context;
+  const ids = await chosen(context, which, repair);
+  const run = (): Promise<RepairResult> =>
+    repairProcesses(engine, (work) => context.transaction(work), ids, repair, {
+      by,
+      dryRun,
+      onProgress,
+    });
+  const flowcharts = dryRun
+    ? []
+    : await context.read((connection) => flowchartsPutToWork(engine, connection, ids, repair));
+  const result = await (flowcharts.length > 0
+    ? context.listening(listenersOf(flowcharts, true), run)
+    : run());
   const [first] = result.refused;
   if (first && typeof which === 'string' && !dryRun)
     throw new SignalboxError(first.code, first.message);

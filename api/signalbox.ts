@@ -1,11 +1,14 @@
 import type { DataSource } from 'typeorm';
 import { z } from 'zod';
+import { verifyAndDescribe } from '../engine/capture/audit.js';
 import type { Engine } from '../engine/engine.js';
 import { diagnose } from '../engine/operations/doctor/doctor.js';
 import type { Diagnosis } from '../engine/operations/doctor/finding.js';
+import { findBrokenFlowcharts } from '../engine/operations/doctor/flowcharts.js';
 import { erase, type Erased } from '../engine/operations/erasure.js';
+import { migrate } from '../engine/operations/migrate.js';
+import { purge, type Purged } from '../engine/operations/purge.js';
 import { settle } from '../engine/operations/settle.js';
-import { migrate } from '../engine/store/schema/migrate.js';
 import type { TargetInput } from '../engine/targets.js';
 import { RetryLog } from '../engine/telemetry/logger.js';
 import { refusing } from '../errors.js';
@@ -17,6 +20,7 @@ import { addDeclaredEntities } from '../orm/metadata/declared.js';
 import { Metadata } from '../orm/metadata/metadata.js';
 import { Records } from '../orm/records/records.js';
 import { identify } from '../orm/records/session.js';
+import { stampSubscriber } from '../orm/stamps.js';
 import { openBackend } from '../workers/backend.js';
 import { queueCheck } from '../workers/queue-check.js';
 import { checkQueue, migrateQueue } from '../workers/queue-schema.js';
@@ -35,7 +39,7 @@ import { Flowcharts } from './flowcharts.js';
 import { Functions } from './functions.js';
 import { Hooks } from './hooks.js';
 import { Incidents } from './incidents.js';
-import { parse } from './input.js';
+import { parse, text } from './input.js';
 import { migrationSql, uninstall, type Uninstalled } from './installation.js';
 import { Messages } from './messages.js';
 import { monitor, type Monitor } from './monitor.js';
@@ -117,7 +121,8 @@ export class Signalbox {
     });
     this.unwatch = subscribe(engine.database.dataSource, [
       commitSubscriber(() => this.wakeWorkers()),
-      actorSubscriber(engine.entities),
+      actorSubscriber,
+      stampSubscriber(engine.entities),
       engine.hooks.subscriber(engine),
     ]);
   }
@@ -161,9 +166,14 @@ export class Signalbox {
   /** Creates or upgrades Signalbox's schema and the capture triggers. Run it after the application's migrations. */
   async migrate(): Promise<void> {
     this.context.checkOpen();
-    await migrate(this.engine.database, this.engine.entities);
+    await migrate(this.engine);
     if (this.redis === undefined) await migrateQueue(this.engine.database);
     await this.context.ready(undefined, true);
+    for (const { message, fix } of await findBrokenFlowcharts(this.engine))
+      this.engine.logger.warn(
+        { event: 'flowchart-broken', problem: message, fix },
+        'A deployed flowchart no longer fits the entities',
+      );
   }
 
   /** The SQL that `migrate()` would run now, or an empty string. It changes nothing. */
@@ -191,7 +201,8 @@ export class Signalbox {
   /** Runs processes in this program. Any number of workers can run, on any machines. */
   async startWorker(options: WorkerOptions = {}): Promise<WorkerHandle> {
     const settings = parse(workerOptions, options, 'the options of startWorker()');
-    await this.context.ready(undefined, true);
+    this.context.checkOpen();
+    await verifyAndDescribe(this.engine);
     if (this.redis === undefined) await checkQueue(this.engine.database);
     const queues = await this.openQueues();
     this.context.checkOpen();
@@ -224,6 +235,21 @@ export class Signalbox {
     const { context, engine } = this;
     context.requireAdministrator('erase records');
     return context.write(undefined, () => erase(engine, identify(engine.entities, record)));
+  }
+
+  /**
+   * Removes the stored values of an entity, as `'Session'`, or of an attribute, as `'User.token'`, from
+   * every change. Keys, and the names of what changed, stay. With `dryRun` it only counts.
+   */
+  async purge(what: string, options: { readonly dryRun?: boolean } = {}): Promise<Purged> {
+    const { dryRun } = parse(
+      z.strictObject({ dryRun: z.boolean().default(false) }),
+      options,
+      'the options of purge()',
+    );
+    parse(text, what, 'purge()');
+    this.context.requireAdministrator('purge stored values');
+    return this.context.write(undefined, () => purge(this.engine, what, dryRun));
   }
 
   /** Stops this instance's workers and closes its connections. Writes are still captured afterwards. */

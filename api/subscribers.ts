@@ -3,10 +3,13 @@ import type { ChangeInfo } from '../engine/signals/change-log.js';
 import {
   changeSubscriber,
   signalSubscriber,
-  type ChangeFilter,
   type HeardSignal,
 } from '../engine/signals/subscribers.js';
-import { deleteSubscription, openSubscription } from '../engine/store/subscriptions.js';
+import {
+  deleteSubscription,
+  openSubscription,
+  type ChangeFilter,
+} from '../engine/store/subscriptions.js';
 import { Fault } from '../errors.js';
 import type { Context } from './context.js';
 import { callback, parse, text } from './input.js';
@@ -39,18 +42,28 @@ export class Subscribers {
     this.context.requireAdministrator('subscribe');
     const hand = (heard: unknown): unknown => Reflect.apply(handler, undefined, [heard]);
     await this.context.read(async (connection) => {
-      const subscriber =
+      const checked =
         'signals' in filter
-          ? signalSubscriber(engine, parse(signalFilter, filter, 'the filter').signals, hand)
-          : changeSubscriber(engine, parse(changeFilter, filter, 'the filter'), hand);
-      await openSubscription(connection, group);
-      if (engine.subscribers.has(group)) {
+          ? parse(signalFilter, filter, 'the filter')
+          : parse(changeFilter, filter, 'the filter');
+      const hear =
+        'signals' in checked
+          ? signalSubscriber(engine, checked.signals, hand)
+          : changeSubscriber(engine, checked, hand);
+      const checkIsNew = (): void => {
+        if (!engine.subscribers.has(group)) return;
         throw new Fault(
           'invalid-argument',
           `This program already has the subscriber "${group}". Give each handler a group of its own.`,
         );
-      }
-      engine.subscribers.set(group, subscriber);
+      };
+      checkIsNew();
+      const subscription = { group, filter: checked };
+      await this.context.listening({ subscriptions: [subscription] }, () =>
+        openSubscription(connection, subscription),
+      );
+      checkIsNew();
+      engine.subscribers.set(group, { filter: checked, hear });
     });
   }
 
@@ -58,6 +71,8 @@ export class Subscribers {
   async remove(group: string): Promise<boolean> {
     this.context.requireAdministrator('subscribe');
     this.context.engine.subscribers.delete(parse(text, group, "the group's name"));
-    return this.context.read((connection) => deleteSubscription(connection, group));
+    return this.context.read((connection) =>
+      this.context.listening({}, () => deleteSubscription(connection, group)),
+    );
   }
 }

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { Decimal } from 'decimal.js';
-import { replaceNumbers } from '../api/json.js';
+import { replaceNumbers } from '../db/json.js';
 import type { TargetRef } from '../engine/targets.js';
 import { messageOf } from '../errors.js';
 

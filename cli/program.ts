@@ -5,9 +5,9 @@ import type { ConfigChoice } from '../project/config.js';
 import { parseJson } from './arguments.js';
 import type { BroadcastFlags } from './commands/broadcast.js';
 import type { ImportFlags } from './commands/import.js';
-import { addOperations } from './operations.js';
-import { printError } from './output.js';
+import { addOperations } from './definitions/operations.js';
 import { addProcessCommands, targetOption } from './definitions/processes.js';
+import { printError } from './output.js';
 import { stopSignal, stopWithNpm } from './stop-signal.js';
 
 const load: (file: 'signalbox/package.json') => { version: string; description: string } =

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { PoolClient, QueryResult } from 'pg';
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { codeOf, SignalboxError } from '../errors.js';
-import { runPrepared } from './prepared.js';
+import { runPrepared, traitsOf } from './prepared.js';
 import { sql, type Fragment } from './sql.js';
 
 export interface Connection {
@@ -19,6 +19,20 @@ export interface Transaction extends Connection {
   readonly runner: QueryRunner;
 }
 
+const BEGIN = sql`BEGIN ISOLATION LEVEL READ COMMITTED`;
+
+/** Commits after `work`, or rolls back if it fails. */
+async function endTransaction<T>(connection: Connection, work: () => Promise<T>): Promise<T> {
+  try {
+    const result = await work();
+    await connection.query(sql`COMMIT`);
+    return result;
+  } catch (error) {
+    await connection.query(sql`ROLLBACK`).catch(() => undefined);
+    throw error;
+  }
+}
+
 /** The application's primary database. Our own statements bypass its logger and subscribers. */
 export class Database implements Connection {
   constructor(
@@ -26,8 +40,13 @@ export class Database implements Connection {
     readonly schema: string,
   ) {}
 
+  /** At a stricter level than READ COMMITTED, our statements would fail, and make the application's fail. */
   query<Row = unknown>(statement: Fragment, items?: number): Promise<Row[]> {
-    return this.borrow((connection) => connection.query<Row>(statement, items));
+    return this.borrow(async (connection, client) => {
+      if ((await traitsOf(client)).readsCommitted) return connection.query<Row>(statement, items);
+      await connection.query(BEGIN);
+      return endTransaction(connection, () => connection.query<Row>(statement, items));
+    });
   }
 
   /** Always at READ COMMITTED, whatever the application's default: the locking relies on it. */
@@ -70,16 +89,9 @@ export class Database implements Connection {
       const query = <Row>(statement: Fragment, items?: number): Promise<Row[]> => {
         if (isBegun) return connection.query(statement, items);
         isBegun = true;
-        return connection.query(sql`BEGIN ISOLATION LEVEL READ COMMITTED; ${statement}`);
+        return connection.query(sql`${BEGIN}; ${statement}`);
       };
-      try {
-        const result = await work({ query });
-        await connection.query(sql`COMMIT`);
-        return result;
-      } catch (error) {
-        await connection.query(sql`ROLLBACK`).catch(() => undefined);
-        throw error;
-      }
+      return endTransaction(connection, () => work({ query }));
     });
   }
 
@@ -106,7 +118,9 @@ export class Database implements Connection {
     };
   }
 
-  private async borrow<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  private async borrow<T>(
+    work: (transaction: Transaction, client: PoolClient) => Promise<T>,
+  ): Promise<T> {
     const runner = this.dataSource.createQueryRunner('master');
     try {
       const client = (await runner.connect()) as PoolClient;
@@ -120,7 +134,7 @@ export class Database implements Connection {
             : await client.query(text, parameters);
         return ([results].flat().at(-1)?.rows ?? []) as Row[];
       };
-      return await work({ runner, query });
+      return await work({ runner, query }, client);
     } finally {
       await runner.release();
     }
@@ -151,3 +165,8 @@ export async function retryingTransient<T>(work: () => Promise<T>, tries = 4): P
     return retryingTransient(work, tries - 1);
   }
 }
+
+/** Also if another error wraps it. */
+export const isMissingColumnOrTable = (error: unknown): boolean =>
+  ['42703', '42P01'].includes(codeOf(error) ?? '') ||
+  (error instanceof Error && isMissingColumnOrTable(error.cause));

@@ -5,14 +5,27 @@ const MAX_STATEMENTS = 200;
 const NO_SUCH_STATEMENT = '26000';
 
 const names = new Map<string, string>();
-const keepers = new WeakMap<PoolClient, boolean>();
+const sessions = new WeakMap<PoolClient, SessionTraits>();
 
-/** A pooler makes up the process id that it tells its client, so only a direct session has its own. */
-async function keepsStatements(client: PoolClient): Promise<boolean> {
-  const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
-  const isDirect = rows[0]?.pid === Reflect.get(client, 'processID');
-  keepers.set(client, isDirect);
-  return isDirect;
+interface SessionTraits {
+  keepsStatements: boolean;
+  /** Whether a statement outside a transaction runs at READ COMMITTED. */
+  readonly readsCommitted: boolean;
+}
+
+/** Asks once per connection. A pooler makes up the process id that it tells its client, so only a direct session has its own. */
+export async function traitsOf(client: PoolClient): Promise<SessionTraits> {
+  const known = sessions.get(client);
+  if (known) return known;
+  const { rows } = await client.query<{ pid: number; isolation: string }>(
+    "SELECT pg_backend_pid() AS pid, current_setting('default_transaction_isolation') AS isolation",
+  );
+  const traits = {
+    keepsStatements: rows[0]?.pid === Reflect.get(client, 'processID'),
+    readsCommitted: rows[0]?.isolation === 'read committed',
+  };
+  sessions.set(client, traits);
+  return traits;
 }
 
 function nameOf(text: string): string | undefined {
@@ -31,12 +44,13 @@ export async function runPrepared(
   text: string,
   values: unknown[],
 ): Promise<QueryResult> {
-  const name = (keepers.get(client) ?? (await keepsStatements(client))) ? nameOf(text) : undefined;
+  const traits = await traitsOf(client);
+  const name = traits.keepsStatements ? nameOf(text) : undefined;
   try {
     return await client.query({ name, text, values });
   } catch (error) {
     // The application has run DISCARD on this connection, and the driver cannot be told.
-    if (Reflect.get(Object(error), 'code') === NO_SUCH_STATEMENT) keepers.set(client, false);
+    if (Reflect.get(Object(error), 'code') === NO_SUCH_STATEMENT) traits.keepsStatements = false;
     throw error;
   }
 }

@@ -4,11 +4,11 @@ import { quoted, sql, type Fragment } from './sql.js';
  * Steps and rounds find all their rows by key. Left to itself, the planner reads a whole table for a
  * few hundred keys, and compiles statements that take a millisecond.
  */
-export const BY_KEY = sql`
+export const PLAN_BY_KEY = sql`
   SET LOCAL jit = off; SET LOCAL enable_seqscan = off; SET LOCAL random_page_cost = 1`;
 
 /** The application's own statements are planned as they are anywhere else. */
-export const AS_USUAL = sql`
+export const PLAN_AS_USUAL = sql`
   SET LOCAL enable_seqscan TO DEFAULT; SET LOCAL random_page_cost TO DEFAULT`;
 
 /** PostgreSQL would plan a round's prepared statement anew each time, which takes longer than running it. */

@@ -102,3 +102,6 @@ export const allOf = (...conditions: (Fragment | undefined | false | '')[]): Fra
 /** PostgreSQL refuses to compare a uuid column with any other text. */
 export const isUuid = (id: unknown): id is string =>
   typeof id === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id);
+
+/** Statements that take no parameters, one after another in one round trip. */
+export const inSequence = (statements: readonly Fragment[]): Fragment => join(statements, '\n;');

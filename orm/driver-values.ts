@@ -5,9 +5,9 @@ import { isPlainObject } from './records/refusals.js';
 // Some values cannot go back as they came. The driver loads an interval or a point as an object that
 // it would write as JSON once copied, and an infinite date as a number, which flowcharts do not have.
 
-/** Infinite dates are read as this year, or its negative. flowcharts/time/infinity.ts has it too. */
+/** Infinite dates are read as this year, or its negative. */
 const INFINITE_YEAR = 250_000;
-/** Far less, so that an infinite date stays one when FEEL adds a period or takes one away. */
+/** Far less, so that it stays infinite when a period is taken away. flowcharts/time/infinity.ts has it too. */
 const LAST_FINITE_YEAR = 200_000;
 
 const INTERVAL_UNITS = /^(years|months|weeks|days|hours|minutes|seconds|milliseconds)$/;

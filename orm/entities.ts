@@ -10,6 +10,8 @@ const isToOne = (relation: Relation): boolean => relation.isManyToOne || relatio
 
 /** The application's entities by name. */
 export class Entities {
+  /** Attributes and links, as `Lead.score`, that any release of the application has had. */
+  definedAnywhere: ReadonlySet<string> = new Set();
   private readonly byName = new Map<string, Entity>();
 
   constructor(
@@ -47,11 +49,19 @@ export class Entities {
     );
   }
 
-  /** Entities that share a table are captured together. */
+  get captureMode(): 'all' | 'used' {
+    return this.options.entities === 'used' ? 'used' : 'all';
+  }
+
+  get changeLog(): readonly string[] {
+    return this.options.changeLog ?? [];
+  }
+
+  /** Whether the options let it be captured. Entities that inherit from one another are captured together. */
   isCaptured(entity: Entity): boolean {
     const { entities, exclude } = this.options;
     const names = this.all.filter((e) => e.rootName === entity.rootName).map(({ name }) => name);
-    const wanted = entities?.some((name) => names.includes(name)) ?? true;
+    const wanted = typeof entities !== 'object' || entities.some((name) => names.includes(name));
     return wanted && !exclude?.includes(entity.rootName);
   }
 
@@ -74,7 +84,11 @@ export class Entities {
     if (attribute)
       throw refuse(`${entity.name}.${name} cannot be assigned. Remove the assignment.`);
     if (entity.hidden.some((hidden) => hidden.name === name)) {
-      throw refuse(`${entity.name}.${name} is hidden from flowcharts. Use it in an action.`);
+      const message = `${entity.name}.${name} is hidden from flowcharts. Use it in an action.`;
+      const ability = `${entity.rootName}.${name}`;
+      throw this.definedAnywhere.has(ability)
+        ? new Lacking('attribute', ability, message)
+        : refuse(message);
     }
     const [link, rest] = this.splitLink(entity, name) ?? [];
     if (link && rest) {
@@ -84,6 +98,7 @@ export class Entities {
     }
     if (link)
       throw refuse(`"${name}" is a link. Name an attribute, such as ${name}.id or ${name}Id.`);
+    this.checkNotLacking(entity, name);
     const links = entity.metadata.relations.filter(isToOne).map(({ propertyPath }) => propertyPath);
     const [first = name, ...others] = name.split('.');
     const hint =
@@ -91,6 +106,27 @@ export class Entities {
         ? `to-one link "${first}". ${suggest(first, links)}`
         : `attribute "${name}". ${suggest(name, entity.attributes.keys())}`;
     throw refuse(`${entity.name} has no ${hint}`);
+  }
+
+  /** Throws if a name that the entity lacks here is an attribute or a link in another release. */
+  checkNotLacking(entity: Entity, path: string): void {
+    const parts = path.split('.');
+    const name = parts
+      .map((_, index) => parts.slice(0, index + 1).join('.'))
+      .find((prefix) => this.definedAnywhere.has(`${entity.rootName}.${prefix}`));
+    if (name === undefined || this.definedNames(entity.rootName).includes(name)) return;
+    throw new Lacking(
+      'attribute',
+      `${entity.rootName}.${name}`,
+      `${entity.name} has no attribute "${name}" in this program, but has or had one in another release. Run the release that has it, or change the flowchart. If a variable is meant, declare it as a data object.`,
+    );
+  }
+
+  /** The attributes and to-one links of an entity and of those that inherit from it. */
+  definedNames(rootName: string): string[] {
+    return this.all
+      .filter((entity) => entity.rootName === rootName)
+      .flatMap(({ name }) => Object.values(this.namesOf(name)).flat());
   }
 
   checkType(type: string): void {
@@ -164,7 +200,14 @@ export class Entities {
   private checkOptions(): void {
     const { entities = [], exclude = [], parents = {} } = this.options;
     try {
-      for (const name of [...entities, ...Object.keys(parents)]) this.get(name);
+      for (const name of [...(entities === 'used' ? [] : entities), ...Object.keys(parents)])
+        this.get(name);
+      for (const item of this.changeLog) {
+        const [type = '', ...path] = item.split('.');
+        if (path.length > 0) this.attribute(this.get(type), path.join('.'));
+        if (!this.isCaptured(this.get(type)))
+          throw new Fault('', `"${item}" is in changeLog, but entities or exclude leaves it out.`);
+      }
       for (const item of exclude) {
         const [type = '', ...path] = item.split('.');
         const entity = this.get(type);

@@ -12,8 +12,13 @@ export interface ParentLink {
 }
 
 export interface CaptureOptions {
-  /** The entities to capture, by name. The default is all. */
-  readonly entities?: readonly string[];
+  /**
+   * `'used'` captures an entity only while a flowchart, rule or subscriber can hear it, and stores only
+   * the values that they read. A list captures those entities whole. The default is all, whole.
+   */
+  readonly entities?: 'used' | readonly string[];
+  /** With `'used'`, what the change log is to have as well: `'Deal'`, or `'Deal.stage'` for one attribute. */
+  readonly changeLog?: readonly string[];
   /** What to leave out: `'AuditLog'` for an entity, `'User.passwordHash'` for an attribute. */
   readonly exclude?: readonly string[];
   /** Per entity, its parent link if that is not `parentType` and `parentId`; `false` for none. */

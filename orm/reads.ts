@@ -1,7 +1,7 @@
 import type { Connection } from '../db/database.js';
 import { identifier, join, sql, type Fragment } from '../db/sql.js';
 import type { Entities } from './entities.js';
-import { storedName, type Column, type Entity } from './entity.js';
+import type { Column, Entity } from './entity.js';
 import { splitId } from './ids.js';
 import { Row, selection, type RawRow } from './row.js';
 
@@ -18,16 +18,6 @@ export function typedValues(
 ): Fragment {
   const types = columns.map((c) => sql`(NULL::${entity.table}).${identifier(c.databaseName)}`);
   return sql`VALUES ${join([types, ...rows].map((row) => sql`(${join(row)})`))}`;
-}
-
-/** As PostgreSQL writes an hstore, which is what TypeORM expects to be handed. */
-function hstoreText(pairs: unknown): unknown {
-  if (typeof pairs !== 'object' || pairs === null) return pairs;
-  const quote = (text: unknown): string =>
-    typeof text === 'string' ? `"${text.replace(/["\\]/g, '\\$&')}"` : 'NULL';
-  return Object.entries(pairs)
-    .map((pair) => pair.map(quote).join('=>'))
-    .join(', ');
 }
 
 export type Lock = 'none' | 'wait' | 'skip' | 'fail';
@@ -71,35 +61,6 @@ export class Reader {
     const later =
       after === undefined ? sql`true` : sql`(${key}) > (${join(splitId(entity, after))})`;
     return this.select(entity, sql`WHERE ${later} ORDER BY ${key} LIMIT ${size}`);
-  }
-
-  /**
-   * Turns captured JSON back into rows. PostgreSQL parses the values, so that none is altered.
-   * `images` is a table of `image` and a number `n`, by which the rows are returned.
-   */
-  async fromImages(entity: Entity, images: Fragment): Promise<Map<number, Row>> {
-    const root = this.entities.get(entity.rootName);
-    // These are captured as JSON objects, which their types cannot read back.
-    const objects = [...root.attributes.values()].filter((a) => a.isSpatial || a.type === 'hstore');
-    const names = objects.map(({ column }) => storedName(column));
-    const raws = await this.connection.query<
-      RawRow & { ' n': number; ' objects': unknown[] | null }
-    >(sql`
-      SELECT ${selection(root)}, i.n::float8 AS " n",
-        (SELECT jsonb_agg(i.image -> name) FROM unnest(${names}::text[]) name) AS " objects"
-      FROM ${images} i,
-        jsonb_populate_record(NULL::${root.table}, i.image - ${names}::text[]) t`);
-    const rows = raws.map((raw) => {
-      const restored = objects.map(({ column, isSpatial }, index) => {
-        const value = raw[' objects']?.[index];
-        return [storedName(column), isSpatial ? value : hstoreText(value)] as const;
-      });
-      return [
-        raw[' n'],
-        new Row(this.entities, root, { ...raw, ...Object.fromEntries(restored) }),
-      ] as const;
-    });
-    return new Map(rows);
   }
 
   private async select(entity: Entity, rest: Fragment): Promise<Row[]> {

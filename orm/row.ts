@@ -1,4 +1,5 @@
 import { identifier, join, sql, type Fragment } from '../db/sql.js';
+import { Fault } from '../errors.js';
 import type { Entities } from './entities.js';
 import {
   dataSourceOf,
@@ -13,6 +14,20 @@ import { joinId } from './ids.js';
 /** What `selection` gives: the columns by name, and the parts of the id as text. */
 export type RawRow = Readonly<Record<string, unknown>> & { readonly ' id': string[] };
 
+/** What a row from the log may lack. */
+export interface Gaps {
+  /** Values were left out on purpose. Otherwise a column that is missing did not exist then. */
+  readonly isPartial: boolean;
+  /** The columns that had other values after the change. */
+  readonly changed: readonly string[];
+}
+
+export const valueNotStored = ({ entity, id }: Row, name: string): Fault =>
+  new Fault(
+    'value-not-stored',
+    `The earlier value of ${name} of ${entity.name} ${id} was not stored, because nothing was known to read it then. Add "${entity.name}.${name}" to capture.changeLog for later changes, and skip this element.`,
+  );
+
 /** One record's columns, as read at one moment. */
 export class Row {
   readonly id: string;
@@ -25,6 +40,7 @@ export class Row {
     private readonly raw: RawRow,
     /** Values that stand in for the columns, already as TypeORM would load them. */
     private readonly loaded: ReadonlyMap<string, unknown> = new Map(),
+    readonly gaps?: Gaps,
   ) {
     this.id = joinId(raw[' id']);
     const root = rootOf(entity.metadata);
@@ -38,6 +54,20 @@ export class Row {
   get isSoftDeleted(): boolean {
     const { deleteDateColumn } = this.entity.metadata;
     return deleteDateColumn !== undefined && this.column(deleteDateColumn) !== null;
+  }
+
+  /** False only for a row from the log. */
+  has(column: Column): boolean {
+    return (
+      !this.gaps ||
+      Object.hasOwn(this.raw, storedName(column)) ||
+      this.loaded.has(column.databaseName)
+    );
+  }
+
+  /** Takes the columns that it lacks from the record as it is now. */
+  filledFrom(entities: Entities, current: Row): Row {
+    return new Row(entities, this.entity, { ...current.raw, ...this.raw }, this.loaded);
   }
 
   /** As the database driver gave it. */
@@ -60,15 +90,33 @@ export class Row {
       values,
       ([{ column }, value]) => [column.databaseName, value] as const,
     );
-    return new Row(entities, this.entity, this.raw, new Map([...this.loaded, ...changed]));
+    return new Row(
+      entities,
+      this.entity,
+      this.raw,
+      new Map([...this.loaded, ...changed]),
+      this.gaps,
+    );
   }
 
   /** An instance of the application's class. */
   toInstance(): object {
     const instance = this.entity.metadata.create() as object;
     for (const attribute of this.entity.attributes.values()) {
-      if (!attribute.column.isVirtual)
-        attribute.column.setEntityValue(instance, this.value(attribute));
+      const { column, name } = attribute;
+      if (column.isVirtual) continue;
+      if (this.has(column) || !this.gaps?.isPartial) {
+        column.setEntityValue(instance, this.value(attribute));
+      } else if (!column.embeddedMetadata) {
+        const get = (): never => {
+          throw valueNotStored(this, name);
+        };
+        Object.defineProperty(instance, column.propertyName, {
+          get,
+          enumerable: false,
+          configurable: true,
+        });
+      }
     }
     return instance;
   }

@@ -1,5 +1,8 @@
+import type { EntitySubscriberInterface, InsertEvent, ObjectLiteral } from 'typeorm';
 import { acting } from './acting.js';
+import type { Entities } from './entities.js';
 import type { Attribute, Entity } from './entity.js';
+import { setAll } from './writes.js';
 
 export const STAMPS = ['createdById', 'modifiedById'] as const;
 
@@ -18,4 +21,25 @@ export function stampFor(
       : (modifiedBy ?? (!silent && user?.id));
   if (by === undefined || by === false) return new Map();
   return new Map([[attribute, attribute.type === 'integer' ? Number(by) : String(by)]]);
+}
+
+/** Fills in who created and who modified a record, in TypeORM's own writes. */
+export function stampSubscriber(entities: Entities): EntitySubscriberInterface {
+  const stamp = (
+    type: string,
+    instance: ObjectLiteral | undefined,
+    name: (typeof STAMPS)[number],
+  ): void => {
+    const entity = entities.find(type);
+    if (!entity || !instance) return;
+    setAll(
+      instance,
+      stampFor(entity, name, ({ column }) => column.getEntityValue(instance)),
+    );
+  };
+  return {
+    beforeInsert: ({ metadata, entity }: InsertEvent<ObjectLiteral | undefined>) =>
+      stamp(metadata.name, entity, 'createdById'),
+    beforeUpdate: ({ metadata, entity }) => stamp(metadata.name, entity, 'modifiedById'),
+  };
 }

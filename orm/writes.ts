@@ -33,7 +33,7 @@ function hears(subscriber: EntitySubscriberInterface, { metadata }: Entity): boo
 }
 
 /** Whether a plain UPDATE leaves the same row that `save` would, and skips none of the application's code. */
-export function isPlain(entity: Entity): boolean {
+export function allowsPlainUpdate(entity: Entity): boolean {
   const { metadata } = entity;
   return (
     metadata.beforeUpdateListeners.length + metadata.afterUpdateListeners.length === 0 &&

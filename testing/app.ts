@@ -22,7 +22,7 @@ export class TestApp {
   /** @internal */
   constructor(
     readonly box: Signalbox,
-    /** A twin of the application's, on the test's database. */
+    /** A copy of the application's, on the test's database. */
     readonly dataSource: DataSource,
     private readonly stubs: Stubs,
     /** Stops the worker and drops the database. Safe to repeat. */

@@ -5,9 +5,9 @@ import { Signalbox } from '../api/signalbox.js';
 import { deployFiles } from '../project/deploy-files.js';
 import { TestApp } from './app.js';
 import { installClock } from './clock.js';
+import { createTables, openCopy } from './data-source.js';
 import { createDatabase } from './database.js';
 import { Stubs } from './stubs.js';
-import { createTables, openTwin } from './twin.js';
 
 export interface TestAppOptions {
   /** Where the clock begins. Text that names no zone is in the configured one. */
@@ -52,7 +52,7 @@ export async function openApp(
     const database = await createDatabase(servers.databaseUrl);
     undo.push(() => database.drop());
     await installClock(database, now, timeZone);
-    const dataSource = await openTwin(config.dataSource, database.url, metadata);
+    const dataSource = await openCopy(config.dataSource, database.url, metadata);
     undo.push(async () => (dataSource.isInitialized ? dataSource.destroy() : undefined));
     await createTables(dataSource, migrations);
 

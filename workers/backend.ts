@@ -56,7 +56,7 @@ export async function openBackend(
   };
   if (redis === undefined) {
     const connection = {
-      ...poolConfig(database.dataSource),
+      ...atReadCommitted(poolConfig(database.dataSource)),
       schema: queueSchema(database),
       max: 2,
     };
@@ -129,6 +129,12 @@ export async function prefixOf(database: Database): Promise<string> {
 }
 
 export const queueSchema = ({ schema }: Database): string => `${schema}_queue`;
+
+/** BullMQ's statements expect it, whatever the database's default. */
+function atReadCommitted(config: object): object {
+  const own = 'options' in config && typeof config.options === 'string' ? `${config.options} ` : '';
+  return { ...config, options: `${own}-c default_transaction_isolation=read\\ committed` };
+}
 
 /** What TypeORM itself hands to pg. The three libraries type it in ways that do not quite agree. */
 export function poolConfig({ options }: DataSource): object {

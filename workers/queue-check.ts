@@ -1,6 +1,12 @@
 import type { Database } from '../db/database.js';
 import type { QueueCheck } from '../engine/operations/doctor/doctor.js';
-import { error, fine, orFine, warning, type Remark } from '../engine/operations/doctor/finding.js';
+import {
+  error,
+  fine,
+  orFine,
+  warning,
+  type CheckResult,
+} from '../engine/operations/doctor/finding.js';
 import { messageOf, SignalboxError } from '../errors.js';
 import { queueSchema } from './backend.js';
 import { checkQueue } from './queue-schema.js';
@@ -13,7 +19,7 @@ export const queueCheck = (database: Database, redis: RedisSetting | undefined):
   run: () => (redis === undefined ? checkPostgresQueue(database) : checkRedis(redis)),
 });
 
-async function checkPostgresQueue(database: Database): Promise<Remark[]> {
+async function checkPostgresQueue(database: Database): Promise<CheckResult[]> {
   const place = `the schema "${queueSchema(database)}"`;
   try {
     await checkQueue(database);
@@ -40,7 +46,7 @@ async function checkPostgresQueue(database: Database): Promise<Remark[]> {
   }
 }
 
-async function checkRedis(redis: RedisSetting): Promise<Remark[]> {
+async function checkRedis(redis: RedisSetting): Promise<CheckResult[]> {
   const info = await redisInfo(redis).catch(messageOf);
   if (typeof info === 'string') {
     return [
@@ -50,14 +56,14 @@ async function checkRedis(redis: RedisSetting): Promise<Remark[]> {
       ),
     ];
   }
-  const remarks: Remark[] = [];
+  const results: CheckResult[] = [];
   if (info.get('role') === 'slave')
-    remarks.push(
+    results.push(
       error('Redis is a replica, and takes no jobs.', 'Point the option "redis" at the primary.'),
     );
   const policy = info.get('maxmemory_policy');
   if (policy !== 'noeviction') {
-    remarks.push(
+    results.push(
       warning(
         policy === undefined
           ? 'Redis does not tell its eviction policy.'
@@ -66,5 +72,5 @@ async function checkRedis(redis: RedisSetting): Promise<Remark[]> {
       ),
     );
   }
-  return orFine(remarks, 'Redis answers, and evicts nothing.');
+  return orFine(results, 'Redis answers, and evicts nothing.');
 }

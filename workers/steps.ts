@@ -12,7 +12,7 @@ import type { Queues, StepsJob } from './queues.js';
 const PROMPT_BATCHES = 3;
 
 /** Runs the jobs of the queue of steps, and enqueues whatever a batch leaves. */
-export class Steps {
+export class StepJobs {
   constructor(
     private readonly engine: StepServices & Pick<Engine, 'counters'>,
     private readonly queues: Queues,

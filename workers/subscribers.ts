@@ -1,5 +1,5 @@
 import type { Engine } from '../engine/engine.js';
-import { serve } from '../engine/signals/subscribers.js';
+import { serveSubscriber } from '../engine/signals/subscribers.js';
 import type { RetryLog } from '../engine/telemetry/logger.js';
 import { Loop } from './loop.js';
 
@@ -36,8 +36,8 @@ export class SubscriberLoops {
     let pause = FIRST_PAUSE_MS;
     return new Loop(
       async () => {
-        const subscriber = engine.subscribers.get(name);
-        if (!subscriber || !(await serve(engine.database, name, subscriber, pause)))
+        const subscriber = engine.subscribers.get(name)?.hear;
+        if (!subscriber || !(await serveSubscriber(engine.database, name, subscriber, pause)))
           return this.pollInterval;
         pause = FIRST_PAUSE_MS;
         return 0;

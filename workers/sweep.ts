@@ -3,7 +3,7 @@ import { readBacklog } from '../engine/store/backlog.js';
 import { findOverdueTargets } from '../engine/store/inbox.js';
 import { findOverdueJobs } from '../engine/store/jobs.js';
 import type { Queues } from './queues.js';
-import type { Steps } from './steps.js';
+import type { StepJobs } from './steps.js';
 
 const PAGE = 5000;
 /** A queue that is never idle is still swept at every so many rounds. */
@@ -17,7 +17,7 @@ export class Sweep {
   constructor(
     private readonly database: Database,
     private readonly queues: Queues,
-    private readonly steps: Steps,
+    private readonly steps: StepJobs,
   ) {}
 
   async round(): Promise<void> {

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { runJob } from '../engine/actions/jobs.js';
+import { verify } from '../engine/capture/audit.js';
+import { CaptureWatcher } from '../engine/capture/update.js';
 import { runTimerStart } from '../engine/deployment/timer-starts.js';
 import type { Engine } from '../engine/engine.js';
 import { Sequencer } from '../engine/sequencing/sequencer.js';
@@ -8,7 +10,6 @@ import { registerWorker } from '../engine/steps/abilities.js';
 import { isDue, readBacklog } from '../engine/store/backlog.js';
 import type { JobRef } from '../engine/store/jobs.js';
 import { deleteExpired } from '../engine/store/retention.js';
-import { verify } from '../engine/store/schema/migrate.js';
 import { deleteWorker } from '../engine/store/workers.js';
 import { reachCrashPoint } from '../engine/telemetry/crash-points.js';
 import type { RetryLog } from '../engine/telemetry/logger.js';
@@ -16,7 +17,7 @@ import type { Consumer } from './backend.js';
 import { within } from './deadline.js';
 import { Loop } from './loop.js';
 import type { Queues } from './queues.js';
-import { Steps } from './steps.js';
+import { StepJobs } from './steps.js';
 import { SubscriberLoops } from './subscribers.js';
 import { Sweep } from './sweep.js';
 
@@ -32,10 +33,15 @@ export interface WorkerSettings {
 
 const SWEEP_MS = 1000;
 const VERIFY_MS = 30_000;
+/** How soon an entity that nothing listens to any more stops being captured. */
+const CAPTURE_MS = 2000;
 const RETRY_MS = 1000;
 /** After a round of so many rows, the next waits for more to gather: small batches cost most per row. */
 const BUSY_ROWS = 8;
 const GATHER_MS = 40;
+/** After so many wake-ups in a row that found nothing, the next look waits a little. */
+const VAIN_LOOKS = 3;
+const VAIN_PAUSE_MS = 20;
 /** Retention rests this long when it has caught up, and between batches when it has not. */
 const PRUNE_MS = 10_000;
 const PRUNE_PAUSE_MS = 50;
@@ -45,13 +51,14 @@ const QUEUE_CLOSE_MS = 1000;
 export class Worker {
   private readonly id = randomUUID();
   private readonly sequencer: Sequencer;
-  private readonly steps: Steps;
+  private readonly steps: StepJobs;
   private readonly subscribers: SubscriberLoops;
   private readonly sequencing: Loop;
   private readonly scheduling: Loop;
   private readonly loops: Loop[];
   private readonly consumers: Consumer[];
   private readonly busy = new Set<Promise<void>>();
+  private vainLooks = { count: 0, at: 0 };
   private stopping: Promise<void> | undefined;
 
   constructor(
@@ -66,9 +73,10 @@ export class Worker {
         return RETRY_MS;
       });
     this.sequencer = new Sequencer(engine, settings.lockTimeout);
-    this.steps = new Steps(engine, queues, retryLog, settings, () => this.wakeUp());
+    this.steps = new StepJobs(engine, queues, retryLog, settings, () => this.wakeUp());
     this.subscribers = new SubscriberLoops(engine, retryLog, settings.pollInterval);
     const sweep = new Sweep(engine.database, queues, this.steps);
+    const watcher = new CaptureWatcher(engine);
     this.scheduling = loop('A timer start', () => this.schedule());
     this.sequencing = loop('Sequencing', () => this.sequence());
     this.loops = [
@@ -82,6 +90,10 @@ export class Worker {
         await registerWorker(engine, this.id, settings.lockTimeout);
         return settings.lockTimeout / 3;
       }),
+      loop('Updating what is captured', async () => {
+        await watcher.round();
+        return engine.entities.captureMode === 'used' ? CAPTURE_MS : VERIFY_MS;
+      }),
       loop('The check of the schema and triggers', () => verify(engine).then(() => VERIFY_MS)),
     ];
     const { concurrency, actionConcurrency, actionRate } = settings;
@@ -94,7 +106,7 @@ export class Worker {
         this.track('A batch of steps', () => this.steps.run(job)),
       ),
       queues.consume('actions', { concurrency: actionConcurrency, limiter: actionRate }, (job) =>
-        this.track('An external action', () => this.act(job)),
+        this.track('An external action', () => this.runAction(job)),
       ),
     ];
     engine.logger.info?.(
@@ -150,6 +162,7 @@ export class Worker {
     if (isDue(backlog.schedule, backlog)) this.scheduling.wakeUp();
     if (backlog.outbox || isDue(backlog.timer, backlog)) {
       const { keys, claimed, more } = await this.sequencer.round();
+      this.vainLooks.count = 0;
       await this.steps.enqueue(keys);
       reachCrashPoint('round:enqueued');
       this.subscribers.wakeUp(true);
@@ -157,6 +170,11 @@ export class Worker {
       return 0;
     }
     this.subscribers.wakeUp(false);
+    // Each commit of the application wakes us, also if it wrote only what is not captured.
+    const at = performance.now();
+    const count = at - this.vainLooks.at < 2 * VAIN_PAUSE_MS ? this.vainLooks.count + 1 : 1;
+    this.vainLooks = { count, at };
+    if (count > VAIN_LOOKS) await sleep(VAIN_PAUSE_MS);
     const upcoming = [backlog.timer, backlog.schedule].filter(
       (due) => due !== null && due > backlog.now,
     );
@@ -171,7 +189,7 @@ export class Worker {
     return 0;
   }
 
-  private async act(job: JobRef): Promise<void> {
+  private async runAction(job: JobRef): Promise<void> {
     const next = await runJob(this.engine, job, this.settings.lockTimeout);
     if (next) await this.queues.add('actions', [next.job], { delay: next.delay });
     else this.wakeUp();

@@ -12,12 +12,15 @@ export interface BoxCallers extends Callers {
   readonly box: Signalbox;
 }
 
+/** As in the README. */
+const capture = { entities: 'used' } as const;
+
 export async function openBox(
   { dataSource, redisUrl }: Site,
   files: readonly string[],
   save = (name: string): Promise<{ id: number }> => dataSource.getRepository(Lead).save({ name }),
 ): Promise<BoxCallers> {
-  const box = await Signalbox.connect({ dataSource, redis: redisUrl });
+  const box = await Signalbox.connect({ dataSource, redis: redisUrl, capture });
   await box.migrate();
   for (const file of files) await box.flowcharts.deploy(file);
   return {
@@ -28,12 +31,11 @@ export async function openBox(
   };
 }
 
-/** On its defaults. */
 export const signalbox: Contender = {
   open: (site) => openBox(site, [flowchart('round-trip')]),
   async work({ dataSource, redisUrl }, keep) {
     const retention = keep === undefined ? undefined : { signals: keep, processes: keep };
-    const box = await Signalbox.connect({ dataSource, redis: redisUrl, retention });
+    const box = await Signalbox.connect({ dataSource, redis: redisUrl, capture, retention });
     box.actions.define<Lead>('score', ({ target }) => ({ score: target.name.length }));
     box.actions.define('deliver', { external: true }, () => undefined);
     await box.startWorker();

@@ -1,3 +1,4 @@
+import { notesAfterMigration } from '../../engine/operations/doctor/doctor.js';
 import { requireConfig, type ConfigChoice } from '../../project/config.js';
 import { withBox } from '../connect.js';
 import { print, printJson } from '../output.js';
@@ -18,7 +19,16 @@ export async function migrate(choice: ConfigChoice, flags: MigrateFlags): Promis
     }
     const changed = flags.json && (await box.migrationSql()) !== '';
     await box.migrate();
-    if (flags.json) printJson(JSON.stringify({ changed }));
-    else print("Signalbox's schema and the capture triggers are up to date.");
+    const notes = await notesAfterMigration(box.context.engine);
+    if (flags.json) {
+      printJson(JSON.stringify({ changed, ...(notes.length > 0 && { notes }) }));
+      return;
+    }
+    print("Signalbox's schema and the capture triggers are up to date.");
+    for (const { severity, message, fix } of notes)
+      print(
+        `${severity === 'ok' ? 'note' : severity}: ${message}`,
+        ...(fix === null ? [] : [`  Fix: ${fix}`]),
+      );
   });
 }

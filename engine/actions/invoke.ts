@@ -4,7 +4,7 @@ import { fromPlain, toPlain } from '../../flowcharts/formula/convert.js';
 import type { Dictionary, Value } from '../../flowcharts/formula/value.js';
 import { Records } from '../../orm/records/records.js';
 import type { ActionRequest } from '../interpreter/ports.js';
-import { isLarge } from '../interpreter/weight.js';
+import { isLarge } from '../interpreter/stored-size.js';
 import { traceAction } from '../telemetry/tracing.js';
 import type { ActionServices } from './builtin/builtin.js';
 import { Parameters } from './parameters.js';

@@ -3,7 +3,7 @@ import type { Connection } from '../../db/database.js';
 import { restore, store, type StoredValue } from '../../flowcharts/formula/stored.js';
 import type { Value } from '../../flowcharts/formula/value.js';
 import type { ActionRequest, JobRequest } from '../interpreter/ports.js';
-import { isLarge } from '../interpreter/weight.js';
+import { isLarge } from '../interpreter/stored-size.js';
 import type { Origin } from '../store/items.js';
 import { findJobValue } from '../store/job-values.js';
 import type { StoredRequest } from '../store/jobs.js';
@@ -12,9 +12,9 @@ import type { StoredRequest } from '../store/jobs.js';
 // collection, so a large value is stored once per process, and its jobs name it by a hash.
 
 /** The large values of one process's new jobs. */
-export type Shared = Map<Value, { readonly hash: string; readonly value: StoredValue }>;
+export type LargeValues = Map<Value, { readonly hash: string; readonly value: StoredValue }>;
 
-function share(shared: Shared, value: Value): string {
+function share(shared: LargeValues, value: Value): string {
   let known = shared.get(value);
   if (!known) {
     const stored = store(value);
@@ -30,7 +30,7 @@ function share(shared: Shared, value: Value): string {
 export const storeRequest = (
   { action, element, target, variables, headers, parameters }: JobRequest,
   origin: Origin,
-  shared: Shared,
+  shared: LargeValues,
 ): StoredRequest => ({
   action,
   element,

@@ -4,7 +4,7 @@ import { emailOptions, type EmailOptions } from './email/settings.js';
 import { httpOptions, type HttpOptions } from './http/settings.js';
 
 /** The options for work outside the database. */
-export interface OutsideOptions {
+export interface ActionSettingsOptions {
   /** What `{#name}` stands for in an HTTP request. Only workers need them. */
   readonly secrets?: Readonly<Record<string, string>>;
   readonly http?: HttpOptions;
@@ -13,11 +13,11 @@ export interface OutsideOptions {
   readonly links?: LinkOptions;
 }
 
-export const outsideOptions = {
+export const actionSettingsOptions = {
   secrets: z.record(z.string(), z.string()).default({}),
   http: httpOptions.prefault({}),
   email: emailOptions.optional(),
   links: linkOptions.optional(),
 };
 
-export type OutsideSettings = z.output<z.ZodObject<typeof outsideOptions>>;
+export type ActionSettings = z.output<z.ZodObject<typeof actionSettingsOptions>>;

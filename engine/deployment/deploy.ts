@@ -90,7 +90,7 @@ async function putInForce(
       };
     }),
   );
-  await connection.query(insertOutboxItem({ kind: 'deploy', flowchart: key, active, listeners }));
+
   const timers = starts.flatMap(({ node, index, trigger }) => {
     if (trigger.type !== 'timer') return [];
     const zone = (trigger.zone && constantText(trigger.zone)) ?? engine.timeZone;
@@ -98,4 +98,6 @@ async function putInForce(
     return { element: node.id, trigger: index, timer };
   });
   await armTimerStarts(connection, key, version, timers);
+  // Last, so that it follows the starts of a timer that was firing for the version before.
+  await connection.query(insertOutboxItem({ kind: 'deploy', flowchart: key, active, listeners }));
 }

@@ -10,9 +10,10 @@ import type { Row } from '../../orm/row.js';
 import type { Engine } from '../engine.js';
 import { mayStart } from '../interpreter/start-conditions.js';
 import { positionAt, timeAt, type Position } from '../interpreter/state.js';
+import { RecordCache } from '../steps/record-cache.js';
 import { RecordView } from '../steps/record-view.js';
-import { Rows } from '../steps/rows.js';
 import { Scheduler } from '../steps/scheduler.js';
+import { setUpSession } from '../steps/target-session.js';
 import { readNow } from '../store/clock.js';
 import { insertOutboxItems, type OutboxWrite } from '../store/outbox.js';
 import {
@@ -23,7 +24,6 @@ import {
   type StoredTimer,
   type TimerStart,
 } from '../store/schedules.js';
-import { setUpSession } from '../target-session.js';
 import { keyOf, targetOfRow } from '../targets.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 
@@ -33,7 +33,7 @@ const RETRY_MS = 10_000;
 
 type TimerServices = Pick<
   Engine,
-  'database' | 'entities' | 'versions' | 'timeZone' | 'session' | 'logger'
+  'database' | 'entities' | 'versions' | 'timeZone' | 'definitions' | 'session' | 'logger'
 >;
 
 function dueAfter(
@@ -66,6 +66,7 @@ export function runTimerStart(engine: TimerServices, lockTimeout: number): Promi
     await transaction.query(idleLimit(lockTimeout));
     const tick = await claimDueSchedule(transaction, known);
     if (!tick) return false;
+    await engine.definitions.refresh(transaction);
     const { element, trigger, version, now } = tick;
     const { flowchart } = await engine.versions.get(transaction, version);
     const start = { kind: 'start', at: { version, element, trigger } } as const;
@@ -141,7 +142,7 @@ async function selected(
   page: readonly Row[],
 ): Promise<Row[]> {
   const scheduler = new Scheduler();
-  const rows = new Rows(connection, entities, scheduler);
+  const rows = new RecordCache(connection, entities, scheduler);
   const chosen = new Set<Row>();
   const call = (): Promise<never> =>
     Promise.reject(new Fault('needs-step', 'Only a step can call this.'));

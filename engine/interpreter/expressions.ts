@@ -19,7 +19,7 @@ import type { Signal, Target } from '../../flowcharts/signal-name.js';
 import type { Parameter, RecordPort } from './ports.js';
 import { nested } from './variables.js';
 
-export interface Surroundings {
+export interface EvaluationContext {
   readonly target: Target | undefined;
   readonly records: RecordPort;
   readonly now: number;
@@ -38,7 +38,7 @@ export class Evaluator implements Host {
   readonly assigned = new Map<string, Value>();
   readonly thrown: Signal[] = [];
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(private readonly around: EvaluationContext) {}
 
   async value(expression: Expression): Promise<Value> {
     return untyped(await this.typedValue(expression));

@@ -2,7 +2,7 @@ import { BpmnError, Fault } from '../../errors.js';
 import type { Flowchart } from '../../flowcharts/model.js';
 import { conditionsOf, startsOf } from '../../flowcharts/starts.js';
 import { deliveryOf, type ReceivedEvent } from './events.js';
-import { Evaluator, type Surroundings } from './expressions.js';
+import { Evaluator, type EvaluationContext } from './expressions.js';
 import { StepFault } from './step.js';
 
 /** Whether the conditions of a start event hold. They can read the `$signal` or `$message`. */
@@ -10,7 +10,7 @@ export async function mayStart(
   flowchart: Flowchart,
   point: { readonly element: string; readonly trigger: number },
   occurrence: ReceivedEvent,
-  around: Omit<Surroundings, 'get'>,
+  around: Omit<EvaluationContext, 'get'>,
 ): Promise<boolean> {
   const start = startsOf(flowchart).find(
     ({ node, index }) => node.id === point.element && index === point.trigger,

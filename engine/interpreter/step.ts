@@ -14,11 +14,11 @@ import { failProcess, raise } from './raise.js';
 import { skipElement } from './repairs/skip.js';
 import { historyOf, Run, type Work } from './run.js';
 import { STATE_FORMAT, type Listening, type Position, type State } from './state.js';
+import { sizeLimitFault } from './stored-size.js';
 import { Tokens } from './tokens.js';
 import { checkCondition, readsVariables } from './waits.js';
-import { sizeLimitFault } from './weight.js';
 
-export interface Step {
+export interface StepEffects {
   readonly status: 'active' | 'ended' | 'failed';
   readonly failure: string | undefined;
   readonly history: readonly HistoryEntry[];
@@ -66,7 +66,7 @@ export async function step(
   position: Position,
   ports: Ports,
   skip?: string,
-): Promise<Step> {
+): Promise<StepEffects> {
   const { root } = tokens;
   const resumed = event.kind === 'resume' ? tokens.waits.get(event.wait) : undefined;
   tokens.restored = tokens.serial;

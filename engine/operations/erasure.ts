@@ -11,12 +11,12 @@ export interface Erased {
   readonly entries: number;
 }
 
-type ErasureServices = Pick<Engine, 'database' | 'entities' | 'counters'>;
+export type ErasureServices = Pick<Engine, 'database' | 'entities' | 'counters'>;
 
 const LOCK_TIMEOUT_MS = 20_000;
 
 /** The outbox cannot be searched by record, so what it holds now is first moved to the log. */
-async function sequenceAll(engine: ErasureServices): Promise<void> {
+export async function sequenceAll(engine: ErasureServices): Promise<void> {
   const { database } = engine;
   const sequencer = new Sequencer(engine, LOCK_TIMEOUT_MS);
   const last = await readLastOutboxId(database);

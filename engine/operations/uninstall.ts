@@ -1,25 +1,33 @@
 import type { Database } from '../../db/database.js';
 import { SignalboxError } from '../../errors.js';
-import { changeSchema, versionOf } from '../store/schema/migrate.js';
-import { dropOwned, EVERYTHING, isQueueSchema, madeBy } from '../store/schema/uninstall.js';
+import { changeSchema, changeTable, versionOf } from '../store/schema/migrate.js';
+import {
+  checkDroppable,
+  dropOwned,
+  dropTriggers,
+  EVERYTHING,
+  isQueueSchema,
+  listTriggers,
+  madeBy,
+} from '../store/schema/uninstall.js';
 import { listLiveWorkers } from '../store/workers.js';
 
-export interface DroppedSchema {
-  readonly name: string;
+export interface Dropped {
   /** The triggers that were on the application's tables. */
   readonly triggers: number;
-  /** False if the application has objects in it. */
-  readonly isGone: boolean;
+  /** The schemas that were dropped, and those that stay because the application has objects in them. */
+  readonly schemas: readonly string[];
+  readonly keptSchemas: readonly string[];
 }
 
 /** Drops Signalbox's schema and that of its queue, unless a worker runs. `ownWorkers` may not be registered yet. */
-export function dropInstallation(
+export async function dropInstallation(
   database: Database,
   queue: string,
   ownWorkers: number,
-): Promise<DroppedSchema[]> {
+): Promise<Dropped> {
   const { schema } = database;
-  return changeSchema(database, async (transaction) => {
+  const version = await changeTable(database, [schema, 'outbox'], async (transaction) => {
     const version = await versionOf(transaction, schema);
     const workers =
       version > 0 ? Math.max(ownWorkers, (await listLiveWorkers(transaction)).length) : 0;
@@ -29,11 +37,31 @@ export function dropInstallation(
         `Nothing was removed, because workers are running (${workers}). Stop them first. One that was killed counts until its lockTimeout is over.`,
       );
     }
-    const dropped: DroppedSchema[] = [];
-    if (version > 0)
-      dropped.push({ name: schema, ...(await dropOwned(transaction, schema, madeBy(version))) });
-    if (await isQueueSchema(transaction, queue))
-      dropped.push({ name: queue, ...(await dropOwned(transaction, queue, EVERYTHING)) });
-    return dropped;
+    if (version > 0) await checkDroppable(transaction, schema, madeBy(version));
+    return version;
   });
+
+  // One table at a time, as in a migration, so that the application's writes go on.
+  const all = version > 0 ? await listTriggers(database, schema, madeBy(version)) : [];
+  const onApplication = all.filter(
+    ({ table: [space, name] }) => space !== schema || name !== 'outbox',
+  );
+  for (const triggers of onApplication)
+    await changeTable(database, triggers.table, (transaction) =>
+      dropTriggers(transaction, triggers),
+    );
+
+  const dropped = await changeSchema(database, async (transaction) => {
+    const isGone = new Map<string, boolean>();
+    if ((await versionOf(transaction, schema)) > 0)
+      isGone.set(schema, await dropOwned(transaction, schema, madeBy(version)));
+    if (await isQueueSchema(transaction, queue))
+      isGone.set(queue, await dropOwned(transaction, queue, EVERYTHING));
+    return [...isGone];
+  });
+  return {
+    triggers: onApplication.reduce((sum, { names }) => sum + names.length, 0),
+    schemas: dropped.flatMap(([name, isGone]) => (isGone ? name : [])),
+    keptSchemas: dropped.flatMap(([name, isGone]) => (isGone ? [] : name)),
+  };
 }

@@ -1,8 +1,8 @@
-import { announce, type Announcement, type Change } from '../../orm/capture/signals.js';
-import type { Spec } from '../../orm/capture/source.js';
+import type { Spec } from '../../orm/capture/definition.js';
+import { signalsOfChange, type Change, type ChangeSignals } from '../../orm/capture/signals.js';
 import { messageChannel } from '../interpreter/message-channel.js';
 import { positionAt, type Position } from '../interpreter/state.js';
-import type { Delivery } from '../store/inbox.js';
+import type { InboxWrite } from '../store/inbox.js';
 import type { Cause, Delivered, OutboxItem } from '../store/items.js';
 import type { NewLogEntry } from '../store/log.js';
 import type { NewMessage } from '../store/messages.js';
@@ -28,9 +28,10 @@ export class Round {
   readonly entries: NewLogEntry[] = [];
   readonly signals: Partial<SignalRow>[] = [];
   readonly messages: NewMessage[] = [];
-  readonly inbox: Delivery[] = [];
+  readonly inbox: InboxWrite[] = [];
   readonly channels = new Set<string>();
   readonly opened: OpenedWaits[] = [];
+  /** The targets that this round gives work. */
   private readonly addressed = new Set<string>();
 
   constructor(
@@ -39,16 +40,28 @@ export class Round {
   ) {}
 
   change(row: OutboxRow, spec: Spec, change: Change): void {
-    this.log(row, announce(spec, change), true);
+    const entry = this.log(row, signalsOfChange(spec, change), spec);
+    if (!entry) return;
+    if (!change.before || !change.after) entry.side = change.after ? 'after' : 'before';
+    // Only a deletion's last values can be more than the source asks of every change.
+    if (entry.action === 'delete' && spec.keepsLastValues !== undefined) {
+      const isNeeded = spec.keepsLastValues || this.addressed.has(entry.key ?? '');
+      entry.keep = isNeeded ? 'last-values' : 'last-values-if-active';
+    } else if (
+      row.unfiltered ||
+      (entry.action === 'restore' && spec.keepsLastValues !== undefined)
+    ) {
+      entry.keep = 'values';
+    }
   }
 
   item(row: OutboxRow, item: OutboxItem): void {
     switch (item.kind) {
       case 'signal':
-        this.log(row, { signals: [item] }, false, item.payload);
+        this.log(row, { signals: [item] }, undefined, item.payload);
         return;
       case 'signals':
-        this.log(row, item, false, item.payload);
+        this.log(row, item, undefined, item.payload);
         return;
       case 'message':
         this.message(row, item);
@@ -78,20 +91,22 @@ export class Round {
 
   private log(
     row: OutboxRow,
-    { record, signals }: Announcement,
-    isWrite: boolean,
+    { record, signals }: ChangeSignals,
+    written: Spec | undefined,
     payload?: Cause['payload'],
-  ): void {
+  ): NewLogEntry | undefined {
+    const isWrite = written !== undefined;
     const [first] = signals;
     // A silent write is still logged, and a silent deletion still stops its processes.
     const heard = isWrite && row.actor?.silent ? [] : signals;
-    if (!first || (heard.length === 0 && !record)) return;
+    if (!first || (heard.length === 0 && !record)) return undefined;
     const positions = heard.map(() => this.advance(row));
     const position = positions.at(-1) ?? this.advance(row);
     const { origin } = row;
     const change = record && { action: record.action, key: keyOfSubject(record.subject) };
     const key = change?.key ?? (first.subject && keyOfSubject(first.subject));
-    this.entries.push({ id: row.id, position, action: change?.action, key, payload });
+    const entry = { id: row.id, position, action: change?.action, key, payload };
+    this.entries.push(entry);
     if (change?.action === 'delete')
       this.deliver(change.key, position, { kind: 'deleted', name: first.name });
 
@@ -112,7 +127,7 @@ export class Round {
       const to = keyOfSubject(subject);
       const sample = change?.key === to ? row.sample : null;
       for (const listener of this.listeners.of('signal', name)) {
-        if (sample && listener.filter.rulesOut(sample)) continue;
+        if (sample && listener.filter.rulesOut(sample, written?.attributes)) continue;
         const { flowchart, targetType, version, element, trigger } = listener;
         if (!subject.lineage.includes(targetType ?? '')) continue;
         if (isWrite && origin?.flowchart === flowchart && origin.key === to) continue;
@@ -134,6 +149,7 @@ export class Round {
         });
       }
     }
+    return entry;
   }
 
   private message(row: OutboxRow, item: Extract<OutboxItem, { kind: 'message' }>): void {

@@ -1,10 +1,10 @@
-import type { Connection } from '../../db/database.js';
 import type { Engine } from '../engine.js';
 import { lockHead } from '../store/head.js';
-import { changeOf, claimOutboxRows, type ClaimedRow } from '../store/outbox.js';
-import { readSource, type StoredSource } from '../store/sources.js';
+import { claimOutboxRows } from '../store/outbox.js';
+import { SourceCache } from '../store/sources.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 import { commitRound } from './commit.js';
+import { interpretChanges } from './links.js';
 import { Round } from './round.js';
 import { StartListeners } from './start-listeners.js';
 
@@ -18,7 +18,7 @@ export interface RoundResult {
 
 /** Moves committed outbox rows into the order of signals, and wakes the targets that they concern. */
 export class Sequencer {
-  private readonly sources = new Map<string, StoredSource>();
+  private readonly sources = new SourceCache();
   private cached: { revision: number; listeners: StartListeners } | undefined;
 
   constructor(
@@ -39,7 +39,12 @@ export class Sequencer {
           : await StartListeners.load(transaction, entities);
       const { rows, now, more } = await claimOutboxRows(transaction, listeners.columns);
       const round = new Round(head.position, listeners);
-      for (const row of rows) await this.add(transaction, round, row);
+      const captured = rows.filter((row) => row.source !== null);
+      const changes = await interpretChanges(transaction, this.sources, captured);
+      for (const row of rows) {
+        if (row.source === null) round.item(row, row.data);
+        else for (const { spec, change } of changes.get(row) ?? []) round.change(row, spec, change);
+      }
 
       // Time only moves on once all that came before it is in order.
       if (!more) round.position = Math.max(round.position, now);
@@ -57,20 +62,5 @@ export class Sequencer {
     this.cached = next;
     this.engine.counters.signals += signals;
     return result;
-  }
-
-  private async load(connection: Connection, id: string): Promise<StoredSource> {
-    const source = await readSource(connection, id);
-    this.sources.set(id, source);
-    return source;
-  }
-
-  private async add(connection: Connection, round: Round, row: ClaimedRow): Promise<void> {
-    if (row.source === null) {
-      round.item(row, row.data);
-      return;
-    }
-    const source = this.sources.get(row.source) ?? (await this.load(connection, row.source));
-    round.change(row, source.spec, changeOf(source, row, row.data));
   }
 }

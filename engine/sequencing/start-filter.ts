@@ -1,4 +1,5 @@
 import type { Comparison } from '../../flowcharts/starts.js';
+import type { Spec } from '../../orm/capture/definition.js';
 import type { Entities } from '../../orm/entities.js';
 import { storedName, type Attribute } from '../../orm/entity.js';
 import type { StartListener } from '../store/items.js';
@@ -10,7 +11,8 @@ import { SAMPLE_LENGTH, type Sample } from '../store/outbox.js';
  */
 export interface StartFilter {
   readonly columns: readonly string[];
-  rulesOut(sample: Sample): boolean;
+  /** `attributes` has the columns that they had when the sample was stored. */
+  rulesOut(sample: Sample, attributes?: Spec['attributes']): boolean;
 }
 
 const TYPES: Readonly<Record<string, readonly string[]>> = {
@@ -48,6 +50,10 @@ export function startFilterFor(
   }
   return {
     columns: tests.map(({ column }) => column),
-    rulesOut: (sample) => tests.some((test) => isFalse(test, sample[test.column])),
+    rulesOut: (sample, then) =>
+      tests.some(
+        (test) =>
+          (!then || then[test.attribute] === test.column) && isFalse(test, sample[test.column]),
+      ),
   };
 }

@@ -6,7 +6,7 @@ import type { RecordServices } from '../../orm/records/session.js';
 import type { Position } from '../interpreter/state.js';
 import { listChangesOfEntity, readEntries } from '../store/log.js';
 import { listSignalsLike } from '../store/signals.js';
-import { leaseSubscription, saveSubscription } from '../store/subscriptions.js';
+import { leaseSubscription, saveSubscription, type ChangeFilter } from '../store/subscriptions.js';
 import { targetIn, targetRef, type TargetRef } from '../targets.js';
 import { describeChanges, type ChangeInfo } from './change-log.js';
 
@@ -25,7 +25,7 @@ const RENEW_MS = 5000;
  * Serves a group its next page, unless another worker is at it. Returns whether there was one.
  * After a failure the group rests for `pause` milliseconds, and then goes on from what failed.
  */
-export async function serve(
+export async function serveSubscriber(
   connection: Connection,
   name: string,
   subscriber: Subscriber,
@@ -73,12 +73,6 @@ export interface HeardSignal extends SignalInfo {
   readonly change: ChangeInfo | null;
 }
 
-export interface ChangeFilter {
-  readonly entity: string;
-  /** Only changes to any of these. */
-  readonly attributes?: readonly string[];
-}
-
 export function signalSubscriber(
   { database, entities }: RecordServices,
   patterns: readonly string[],
@@ -118,7 +112,7 @@ export function changeSubscriber(
   return async (after, upTo, reached) => {
     const entries = await listChangesOfEntity(database, entity.rootName, after, upTo);
     for (const change of (await describeChanges(database, entities, entries)).values()) {
-      const matters = filter.attributes?.some((name) => Object.hasOwn(change.values, name)) ?? true;
+      const matters = filter.attributes?.some((name) => change.changed.includes(name)) ?? true;
       if (matters && entities.get(change.target.type).lineage.includes(entity.name))
         await handle(change);
       reached(change.position);

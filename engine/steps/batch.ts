@@ -9,13 +9,14 @@ import { insertOutboxItems, type OutboxWrite } from '../store/outbox.js';
 import { hasAbleWorker } from '../store/workers.js';
 import type { IsolationMode } from './failure-policy.js';
 import { findCauses, type Lookup } from './lookups.js';
-import { Rows } from './rows.js';
+import { RecordCache } from './record-cache.js';
 import { memoised, Scheduler } from './scheduler.js';
 
 /** After this long a batch begins no further step, since it holds locks on the application's rows. */
 const BUDGET_MS = 1000;
 
-export type StepServices = ActionServices & Pick<Engine, 'actions' | 'functions' | 'triggered'>;
+export type StepServices = ActionServices &
+  Pick<Engine, 'actions' | 'functions' | 'triggered' | 'definitions'>;
 
 export interface BatchOptions {
   /** The milliseconds after which a frozen worker loses its locks. */
@@ -26,7 +27,7 @@ export interface BatchOptions {
 /** What the steps of one transaction share. */
 export class Batch implements Versions {
   readonly scheduler = new Scheduler();
-  readonly rows: Rows;
+  readonly rows: RecordCache;
   readonly lookUp: (lookups: readonly Lookup[]) => Promise<(Cause | undefined)[]>;
   readonly countLap: (origin: Origin) => Promise<number>;
   readonly addToOutbox: (writes: readonly OutboxWrite[]) => Promise<void>;
@@ -54,7 +55,7 @@ export class Batch implements Versions {
       for (const abilities of needs) answers.push(await ask(abilities.join('\n')));
       return answers;
     });
-    this.rows = new Rows(transaction, engine.entities, scheduler);
+    this.rows = new RecordCache(transaction, engine.entities, scheduler);
     this.lookUp = scheduler.grouped(async (lists: readonly (readonly Lookup[])[]) => {
       const causes = await findCauses(transaction, lists.flat());
       let from = 0;

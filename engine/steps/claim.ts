@@ -35,13 +35,13 @@ export interface TargetWork {
 export async function claimTargets(
   connection: Connection,
   keys: readonly string[],
-): Promise<{ targets: TargetWork[]; head: Position; now: Position }> {
+): Promise<{ targets: TargetWork[]; head: Position; now: Position; definitions: number }> {
   const ours = await lockInboxes(connection, keys);
-  if (ours.length === 0) return { targets: [], head: 0, now: 0 };
+  if (ours.length === 0) return { targets: [], head: 0, now: 0, definitions: 0 };
   const share = Math.max(ROWS_PER_TARGET, Math.floor(ROWS / ours.length));
 
   const rows = await readInboxes(connection, ours, share);
-  const { head = 0, now = 0 } = rows[0] ?? {};
+  const { head = 0, now = 0, definitions = 0 } = rows[0] ?? {};
   const targets = new Map<string, TargetWork>();
   for (const { key, id, item } of rows) {
     const target = targets.get(key) ?? {
@@ -59,7 +59,7 @@ export async function claimTargets(
   }
   for (const row of await lockActiveProcesses(connection, ours))
     targets.get(row.key)?.processes.push(new Process(row));
-  return { targets: [...targets.values()], head, now };
+  return { targets: [...targets.values()], head, now, definitions };
 }
 
 /** Removes what was handled. A target with more to do keeps a row, so that it is not forgotten. */

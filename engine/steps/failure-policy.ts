@@ -1,4 +1,4 @@
-import { isConflict, isTransient } from '../../db/database.js';
+import { isConflict, isMissingColumnOrTable, isTransient } from '../../db/database.js';
 import { Fault, lackingIn } from '../../errors.js';
 import { isAlreadyActive } from '../store/processes.js';
 import { BatchFailure, NotUndoable, Postponed } from './errors.js';
@@ -19,6 +19,8 @@ export const SAVEPOINT_PER_STEP: IsolationMode = {
 
 type AfterStep =
   | { readonly then: 'fail-batch' | 'open-incident' }
+  /** The table has changed under this worker. If no later release has a live worker, it is an incident. */
+  | { readonly then: 'leave-to-later-release' }
   | { readonly then: 'postpone'; readonly reason: Postponed['reason'] }
   /** If no live worker has the ability either, it is an incident. */
   | { readonly then: 'leave-to-able-worker'; readonly ability: string };
@@ -28,6 +30,7 @@ export function afterStepFailure(error: unknown, isolation: IsolationMode): Afte
   if (error instanceof Postponed) return { then: 'postpone', reason: error.reason };
   if (!(error instanceof Fault) && isolation.kind === 'shared') return { then: 'fail-batch' };
   if (isConflict(error)) return { then: 'postpone', reason: 'locked' };
+  if (isMissingColumnOrTable(error)) return { then: 'leave-to-later-release' };
   const ability = lackingIn(error)?.ability;
   return ability ? { then: 'leave-to-able-worker', ability } : { then: 'open-incident' };
 }

@@ -1,18 +1,17 @@
 import { isConflict } from '../../db/database.js';
-import { AS_USUAL, BY_KEY, idleLimit } from '../../db/settings.js';
+import { idleLimit, PLAN_AS_USUAL, PLAN_BY_KEY } from '../../db/settings.js';
 import { quoted, sql } from '../../db/sql.js';
-import { clearActor } from '../../orm/capture/actor.js';
 import { ORIGIN_SETTING } from '../../orm/capture/triggers.js';
 import { asProcessError } from '../actions/invoke.js';
 import type { Origin } from '../store/items.js';
 import type { Batch } from './batch.js';
 import { NotUndoable, Postponed } from './errors.js';
-import type { Rows } from './rows.js';
+import type { RecordCache } from './record-cache.js';
 
 type SharedByBatch = Pick<
   Batch,
   'transaction' | 'scheduler' | 'isolation' | 'lockTimeout' | 'isOverdue' | 'begun'
-> & { readonly rows: Pick<Rows, 'forget'> };
+> & { readonly rows: Pick<RecordCache, 'forget'> };
 
 export interface Attempt {
   readonly origin: Origin;
@@ -41,7 +40,7 @@ export class Isolation {
   }
 
   /** The step changes what earlier ones left in memory. */
-  share(): void {
+  markShared(): void {
     this.hasShared = true;
   }
 
@@ -54,7 +53,7 @@ export class Isolation {
   }
 
   /** From here on, what the step writes can be undone. */
-  async protect(): Promise<void> {
+  async openSavepoint(): Promise<void> {
     await this.takeTurn();
     if (this.hasSavepoint) return;
     await this.batch.transaction.query(sql`SAVEPOINT step`);
@@ -63,7 +62,7 @@ export class Isolation {
 
   /** A write that cannot fail by itself: with the others, unless the step is already alone. */
   async write(work: () => Promise<void>): Promise<void> {
-    if (this.hasTurn) await this.protect();
+    if (this.hasTurn) await this.openSavepoint();
     else this.hasShared = true;
     await work();
   }
@@ -85,20 +84,16 @@ export class Isolation {
             sql`${idleLimit(lockTimeout)}; SET LOCAL statement_timeout TO DEFAULT;`,
           ];
     await transaction.query(
-      sql`${outer} SAVEPOINT effect; ${AS_USUAL}; ${limits} SELECT set_config(${quoted(ORIGIN_SETTING)}, ${setting}, true)`,
+      sql`${outer} SAVEPOINT effect; ${PLAN_AS_USUAL}; ${limits} SELECT set_config(${quoted(ORIGIN_SETTING)}, ${setting}, true)`,
     );
     this.hasSavepoint = true;
     try {
       const result = await work();
-      await transaction.query(
-        sql`${BY_KEY}; ${usual} ${clearActor(transaction.runner)} RELEASE effect`,
-      );
+      await transaction.query(sql`${PLAN_BY_KEY}; ${usual} RELEASE effect`);
       return result;
     } catch (error) {
       // If the connection is lost, this fails too, and with it the batch: that is no incident.
-      await transaction.query(
-        sql`ROLLBACK TO effect; ${clearActor(transaction.runner)} RELEASE effect`,
-      );
+      await transaction.query(sql`ROLLBACK TO effect; RELEASE effect`);
       // No error event may catch a conflict, which is not the process's doing.
       throw isConflict(error) ? new Postponed('locked') : asProcessError(error, code, what);
     } finally {

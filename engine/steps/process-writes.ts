@@ -2,7 +2,7 @@ import { v7 as uuid } from 'uuid';
 import type { Connection } from '../../db/database.js';
 import { storable, together, type Fragment } from '../../db/sql.js';
 import type { Entities } from '../../orm/entities.js';
-import { storeRequest, type Shared } from '../actions/requests.js';
+import { storeRequest, type LargeValues } from '../actions/requests.js';
 import {
   positionAt,
   type Listening,
@@ -120,7 +120,7 @@ export class ProcessWrites {
 
     const open = new Map(state.waits.map((wait) => [wait.id, wait]));
     this.addWaits(process, open);
-    const shared: Shared = new Map();
+    const shared: LargeValues = new Map();
     for (const { request, origin } of process.jobs.filter((job) => open.has(job.request.wait))) {
       const { wait } = request;
       this.groups.jobs.rows.push({

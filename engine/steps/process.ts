@@ -9,7 +9,7 @@ import type {
   Versions,
 } from '../interpreter/ports.js';
 import type { Listening, Position, State } from '../interpreter/state.js';
-import { initialState, stop, type Step } from '../interpreter/step.js';
+import { initialState, stop, type StepEffects } from '../interpreter/step.js';
 import { Tokens } from '../interpreter/tokens.js';
 import type { Command, Origin } from '../store/items.js';
 import type { Agenda, ProcessRow, Status } from '../store/processes.js';
@@ -132,7 +132,7 @@ export class Process {
     if (positions.length > 0) this.needs = positions.reduce((a, b) => Math.min(a, b));
   }
 
-  apply(step: Step, tokens: Tokens, cause: Position, at: number, origin: Origin): void {
+  apply(step: StepEffects, tokens: Tokens, cause: Position, at: number, origin: Origin): void {
     this.current = tokens.all.size > MANY_TOKENS ? tokens : tokens.store();
     this.status = step.status;
     this.reason = step.failure;
@@ -143,7 +143,7 @@ export class Process {
     for (const task of step.tasks) this.tasks.push(task);
   }
 
-  hold(incident: Incident): void {
+  openIncident(incident: Incident): void {
     this.incident = incident;
     this.agenda = { ...this.agenda, held: true, skip: undefined };
   }

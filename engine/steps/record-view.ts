@@ -1,21 +1,21 @@
-import { Fault } from '../../errors.js';
+import { Fault, Lacking } from '../../errors.js';
 import { toPlain } from '../../flowcharts/formula/convert.js';
 import { isNumeric, toText, type Dictionary, type Value } from '../../flowcharts/formula/value.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import type { Entities, Link } from '../../orm/entities.js';
-import type { Column, Entity } from '../../orm/entity.js';
+import { storedName, type Column, type Entity } from '../../orm/entity.js';
 import { parseId, recordKey, splitId } from '../../orm/ids.js';
 import { missingRecord } from '../../orm/records/session.js';
-import type { Row } from '../../orm/row.js';
+import { valueNotStored, type Row } from '../../orm/row.js';
 import type { RecordPort } from '../interpreter/ports.js';
-import type { Images } from '../store/log.js';
+import type { Images } from '../signals/change-log.js';
 import { keyOf, targetOfRow } from '../targets.js';
-import type { Rows } from './rows.js';
+import type { RecordCache } from './record-cache.js';
 import { valueOf } from './values.js';
 
 export interface RecordSource {
   readonly entities: Entities;
-  readonly rows: Rows;
+  readonly rows: RecordCache;
   /** The row of a target that the process works on. */
   current(target: Target): Promise<Row>;
   readonly call: RecordPort['call'];
@@ -37,7 +37,8 @@ export class RecordView implements RecordPort {
       this.from.entities.checkPath(type, path, false);
       return true;
     } catch (error) {
-      if (error instanceof Fault) return false;
+      // Another release's attribute must not pass for a variable that is not set.
+      if (error instanceof Fault && !(error instanceof Lacking)) return false;
       throw error;
     }
   }
@@ -96,10 +97,25 @@ export class RecordView implements RecordPort {
     return this.from.call(...call);
   }
 
-  private attribute(row: Row, name: string): Value {
+  /**
+   * A change may lack a value that nothing was known to read when it was made. Then the record as it
+   * is now stands in, unless the value is known to have been another.
+   */
+  private async having(row: Row, columns: readonly Column[], name: string): Promise<Row> {
+    const missing = columns.filter((column) => !row.has(column));
+    if (missing.length === 0) return row;
+    const isLost = missing.some((column) => row.gaps?.changed.includes(storedName(column)));
+    const current = isLost ? undefined : await this.from.rows.peek(row.entity, row.id);
+    if (current) return row.filledFrom(this.from.entities, current);
+    if (row.gaps?.isPartial) throw valueNotStored(row, name);
+    return row;
+  }
+
+  private async attribute(row: Row, name: string): Promise<Value> {
     const { entity } = row;
     if (name !== 'id' || entity.attributes.has(name)) {
-      return valueOf(row, this.attributeOf(entity, name));
+      const attribute = this.attributeOf(entity, name);
+      return valueOf(await this.having(row, [attribute.column], name), attribute);
     }
     const [only, second] = entity.key;
     return only && !second ? valueOf(row, only) : plainId(row);
@@ -147,12 +163,14 @@ export class RecordView implements RecordPort {
   }
 
   private async linked(
-    row: Row,
+    logged: Row,
     link: Link,
     unsaved: Dictionary = new Map(),
   ): Promise<Row | undefined> {
     const { entities, rows } = this.from;
-    const { attributes, parent } = row.entity;
+    const { attributes, parent } = logged.entity;
+    const row =
+      link === 'parent' ? logged : await this.having(logged, link.joinColumns, link.propertyPath);
     const stored = (column: Column | undefined): unknown => {
       const name = [...unsaved.keys()].find(
         (key) => column && attributes.get(key)?.column.databaseName === column.databaseName,

@@ -1,4 +1,4 @@
-import { BY_KEY, idleLimit } from '../../db/settings.js';
+import { idleLimit, PLAN_BY_KEY } from '../../db/settings.js';
 import { sql } from '../../db/sql.js';
 import type { JobRef } from '../store/jobs.js';
 import { insertOutboxItems } from '../store/outbox.js';
@@ -65,8 +65,12 @@ export async function* runTargets(
       yield* runTargets(engine, keys, { ...options, isolation: next.isolation });
       return;
     case 'halve':
-      yield* runTargets(engine, keys.slice(0, half), options);
-      yield* runTargets(engine, keys.slice(half), options);
+      try {
+        yield* runTargets(engine, keys.slice(0, half), options);
+      } finally {
+        // A target that is given up must not hold back those after it.
+        yield* runTargets(engine, keys.slice(half), options);
+      }
       return;
     case 'give-up':
       throw error;
@@ -83,9 +87,10 @@ function runBatch(
     await transaction.query(sql`
       ${idleLimit(options.lockTimeout)};
       SET LOCAL lock_timeout = '500ms';
-      ${BY_KEY}`);
-    const { targets, head, now } = await claimTargets(transaction, keys);
+      ${PLAN_BY_KEY}`);
+    const { targets, head, now, definitions } = await claimTargets(transaction, keys);
     if (targets.length === 0) return { claimed: [], delayed: [], jobs: [], processes: [] };
+    await engine.definitions.refresh(transaction, definitions);
     const batch = new Batch(engine, transaction, now, head, options);
     const runs = targets.map((target) => new TargetRun(batch, target));
     await batch.scheduler.run(runs.map((run) => () => run.run()));

@@ -48,16 +48,16 @@ export async function runStep(
   const { isolation } = ports;
   const mode = batch.isolation;
   try {
-    if (mode.kind === 'savepoint-per-step') await isolation.protect();
+    if (mode.kind === 'savepoint-per-step') await isolation.openSavepoint();
     if (process.row.target) await ports.setUpSession(process.row.target);
-    if (!(await admits(batch, ports, process, input, cause))) {
+    if (!(await mayTakeStep(batch, ports, process, input, cause))) {
       await isolation.undo();
       return 'declined';
     }
     checkChain(origin, laps);
     const mustStore = mode.kind === 'savepoint-per-step' && mode.storeBefore.has(name);
     const unstored = mustStore ? undefined : process.unstored;
-    if (unstored) isolation.share();
+    if (unstored) isolation.markShared();
     const tokens = unstored ?? (await Tokens.restore(process.state, ports));
     const event = eventOf(input, ports);
     const result = await step(tokens, event, position, ports, process.agenda.skip);
@@ -69,13 +69,19 @@ export async function runStep(
     if (next.then === 'fail-batch') throw error;
     await isolation.undo();
     if (next.then === 'postpone') throw new Postponed(next.reason);
+    const wanted =
+      next.then === 'leave-to-able-worker'
+        ? [next.ability]
+        : next.then === 'leave-to-later-release'
+          ? batch.engine.definitions.laterAbilities
+          : [];
     // One worker must have all that the step needs, or two would leave it to each other for ever.
     if (
-      next.then === 'leave-to-able-worker' &&
-      (await batch.hasAbleWorker([next.ability, ...abilitiesFor(ports.actions)]))
+      wanted.length > 0 &&
+      (await batch.hasAbleWorker([...wanted, ...abilitiesFor(ports.actions)]))
     )
       throw new Postponed('needs-other-worker');
-    process.hold({
+    process.openIncident({
       code: error instanceof Fault ? error.code : 'step-failed',
       message: messageOf(error),
       element: error instanceof StepFault ? error.elementId : undefined,
@@ -84,7 +90,7 @@ export async function runStep(
   }
 }
 
-async function admits(
+async function mayTakeStep(
   batch: Batch,
   ports: StepPorts,
   process: Process,
@@ -107,7 +113,7 @@ async function admits(
     if (!(await mayStart(flowchart, point, receivedEventOf(cause, ports), around))) return false;
   }
   if (cause?.kind !== 'message') return true;
-  await ports.isolation.protect();
+  await ports.isolation.openSavepoint();
   return takeMessage(
     batch.transaction,
     cause.position,

@@ -9,7 +9,7 @@ import type { Attribute, Entity } from '../../orm/entity.js';
 import { Records } from '../../orm/records/records.js';
 import type { Row } from '../../orm/row.js';
 import { createScopedManager } from '../../orm/scoped-manager.js';
-import { isPlain, loadInstance, saveOne } from '../../orm/writes.js';
+import { allowsPlainUpdate, loadInstance, saveOne } from '../../orm/writes.js';
 import { invoke, timed } from '../actions/invoke.js';
 import { implementations } from '../functions/index.js';
 import { callOwnFunction } from '../functions/own.js';
@@ -17,11 +17,11 @@ import type { ActionRequest, Message, Ports, Version } from '../interpreter/port
 import type { Position } from '../interpreter/state.js';
 import type { Cause, Origin } from '../store/items.js';
 import type { OutboxWrite } from '../store/outbox.js';
-import { setUpSession } from '../target-session.js';
 import { keyOf, rootNameIn, subjectOf } from '../targets.js';
 import type { Batch } from './batch.js';
 import { Isolation, type Attempt } from './isolation.js';
 import { RecordView, type RecordSource } from './record-view.js';
+import { setUpSession } from './target-session.js';
 import { toColumn } from './values.js';
 
 const SESSION_TIMEOUT_MS = 10_000;
@@ -54,7 +54,7 @@ export class StepPorts implements Ports {
     const source: RecordSource = {
       entities: engine.entities,
       rows,
-      current: async (target) => (await this.hold(target)).row,
+      current: async (target) => (await this.lock(target)).row,
       call: (...call) => this.call(...call),
       change: change && {
         key: change.key,
@@ -95,7 +95,7 @@ export class StepPorts implements Ports {
 
   async write(target: Target, assigned: Dictionary, tick: number): Promise<void> {
     const { engine, rows, isolation } = this.batch;
-    const { row, deletedAt } = await this.hold(target);
+    const { row, deletedAt } = await this.lock(target);
     const { entity, id } = row;
     const values = new Map<Attribute, unknown>();
     for (const name of [...assigned.keys()].sort()) {
@@ -157,7 +157,7 @@ export class StepPorts implements Ports {
 
   async perform(request: ActionRequest, serial: number, tick: number): Promise<Value> {
     const action = this.batch.engine.actions.get(request.action);
-    const held = request.target && (await this.hold(request.target));
+    const held = request.target && (await this.lock(request.target));
     await this.isolation.takeTurn();
     await this.flush();
     return this.withManager(
@@ -238,22 +238,24 @@ export class StepPorts implements Ports {
 
   private isShareable(entity: Entity): boolean {
     const { triggered, hooks } = this.batch.engine;
-    return isPlain(entity) && !triggered.has(entity.rootName) && !hooks.hearsSaves(entity);
+    return (
+      allowsPlainUpdate(entity) && !triggered.has(entity.rootName) && !hooks.hearsSaves(entity)
+    );
   }
 
   /**
    * Locks a record that the step may write. Another target's steps may want the same one, and the
    * application's code may write any, so in those cases the step reads it within its turn.
    */
-  private async hold(target: Target): Promise<{ row: Row; deletedAt?: Position }> {
+  private async lock(target: Target): Promise<{ row: Row; deletedAt?: Position }> {
     const { engine, rows } = this.batch;
     const entity = engine.entities.get(target.type);
     const isOwn = keyOf(engine.entities, target) === this.origin.key;
     if (!this.isolation.isAlone && !(isOwn && this.isShareable(entity))) {
-      if (isOwn) await rows.hold(entity, target.id);
+      if (isOwn) await rows.lock(entity, target.id);
       await this.isolation.takeTurn();
     }
-    const held = await rows.hold(entity, target.id);
+    const held = await rows.lock(entity, target.id);
     if (!held) throw await rows.missing(entity, target.id);
     return held;
   }

@@ -1,6 +1,7 @@
 import type { Connection } from '../../db/database.js';
 import { sql, together } from '../../db/sql.js';
 import { deleteChildRows, LOG_NEEDED_FROM } from './retention.js';
+import { RETIRED_KEY_IS_SPENT } from './retired-keys.js';
 import { deleteSignalsOf } from './signals.js';
 
 // Removes one record from every table.
@@ -41,9 +42,10 @@ export async function deleteMentionsOf(
       [
         sql`DELETE FROM sb.log WHERE ${ours} AND position < ${LOG_NEEDED_FROM} RETURNING position`,
         sql`
-          UPDATE sb.log SET before = NULL, after = NULL, payload = NULL, actor = NULL, origin = origin - 'chain' || '{"chain": []}'
+          UPDATE sb.log SET before = NULL, after = NULL, changed = NULL, payload = NULL, actor = NULL, origin = origin - 'chain' || '{"chain": []}'
           WHERE ${ours} AND position >= ${LOG_NEEDED_FROM} RETURNING position`,
         deleteSignalsOf(sql`TABLE write0`),
+        sql`DELETE FROM sb.retired_keys t WHERE ${RETIRED_KEY_IS_SPENT}`,
         sql`DELETE FROM sb.messages WHERE ${ours}`,
         sql`DELETE FROM sb.followers WHERE ${ours}`,
         sql`DELETE FROM sb.laps WHERE ${ours}`,

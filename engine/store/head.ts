@@ -1,5 +1,5 @@
 import type { Connection } from '../../db/database.js';
-import { BY_KEY, idleLimit, PLAN_ONCE } from '../../db/settings.js';
+import { idleLimit, PLAN_BY_KEY, PLAN_ONCE } from '../../db/settings.js';
 import { sql, type Fragment } from '../../db/sql.js';
 import type { Position } from '../interpreter/state.js';
 import { NOW, positionOf } from './clock.js';
@@ -16,15 +16,15 @@ export interface Head {
 export async function lockHead(connection: Connection, lockTimeout: number): Promise<Head> {
   const [head] = await connection.query<Head>(sql`
     ${idleLimit(lockTimeout)};
-    ${BY_KEY};
+    ${PLAN_BY_KEY};
     ${PLAN_ONCE};
-    SELECT position::float8, starts_revision AS revision FROM sb.head FOR UPDATE`);
+    SELECT position::float8, revision FROM sb.head FOR UPDATE`);
   if (!head) throw new Error('The table "head" is empty.');
   return head;
 }
 
 export const updateHead = ({ position, revision }: Head): Fragment =>
-  sql`UPDATE sb.head SET position = ${position}, starts_revision = ${revision}`;
+  sql`UPDATE sb.head SET position = ${position}, revision = ${revision}`;
 
 /** The present as a position. In a burst of signals the head can be ahead of the clock. */
 export async function readPresent(connection: Connection): Promise<Position> {

@@ -2,12 +2,13 @@ import type { Connection } from '../../db/database.js';
 import { sql, table, type Fragment } from '../../db/sql.js';
 import type { Position } from '../interpreter/state.js';
 import { NOW } from './clock.js';
+import { DEFINITION_COUNT } from './definitions.js';
 import type { Delivered, InboxItem, OutboxItem } from './items.js';
 
 // Each target's pending work. Only the sequencer inserts, so a target's oldest row is the same for all
 // workers, and serves as its lock.
 
-export interface Delivery {
+export interface InboxWrite {
   readonly key: string;
   readonly item: InboxItem;
   /** It is delivered only to a target that has processes or other items. */
@@ -21,7 +22,7 @@ export interface InboxRef {
 
 /** Also adds a row without an item for each target that `woken` selects. Gives each row's `key`. */
 export function insertInboxRows(
-  deliveries: readonly Delivery[],
+  deliveries: readonly InboxWrite[],
   woken: Fragment,
   needs: Position,
 ): Fragment {
@@ -31,7 +32,7 @@ export function insertInboxRows(
   );
   // A step turns inbox rows into processes in one commit, so one snapshot sees one or the other.
   return sql`
-    INSERT INTO sb.inbox (target_key, needs, item)
+    INSERT INTO sb.inbox (target_key, needs, content)
     SELECT key, ${needs}, item FROM (
       SELECT key, item, n FROM ${rows}
       WHERE NOT optional
@@ -65,12 +66,15 @@ export const readInboxes = (
   connection: Connection,
   keys: readonly string[],
   rowsEach: number,
-): Promise<(InboxRef & { item: InboxItem | null; head: Position; now: Position })[]> =>
+): Promise<
+  (InboxRef & { item: InboxItem | null; head: Position; now: Position; definitions: number })[]
+> =>
   connection.query(
     sql`
-    SELECT k.key, i.id::text, i.item, (SELECT position::float8 FROM sb.head) AS head, ${NOW}::float8 AS now
+    SELECT k.key, i.id::text, i.item, (SELECT position::float8 FROM sb.head) AS head, ${NOW}::float8 AS now,
+      ${DEFINITION_COUNT} AS definitions
     FROM unnest(${keys}::text[]) k(key), LATERAL (
-      SELECT id, item FROM sb.inbox WHERE target_key = k.key ORDER BY id LIMIT ${rowsEach}
+      SELECT id, content AS item FROM sb.inbox WHERE target_key = k.key ORDER BY id LIMIT ${rowsEach}
     ) i
     ORDER BY i.id`,
     keys.length,
@@ -83,7 +87,7 @@ export const deleteInboxRows = (rows: readonly InboxRef[]): Fragment =>
   sql`DELETE FROM sb.inbox t USING ${ofRows(rows)}`;
 
 export const clearInboxItems = (rows: readonly InboxRef[]): Fragment =>
-  sql`UPDATE sb.inbox t SET item = NULL FROM ${ofRows(rows)}`;
+  sql`UPDATE sb.inbox t SET content = NULL FROM ${ofRows(rows)}`;
 
 /** Of these targets, those that have something in their inboxes. */
 export async function findTargetsWithWork(
@@ -118,7 +122,7 @@ export async function listInboxItems(
   position: Position,
 ): Promise<InboxItem[]> {
   const rows = await connection.query<{ item: InboxItem | null }>(sql`
-    SELECT item FROM sb.inbox WHERE target_key = ${key} AND needs <= ${position}`);
+    SELECT content AS item FROM sb.inbox WHERE target_key = ${key} AND needs <= ${position}`);
   return rows.flatMap(({ item }) => item ?? []);
 }
 
@@ -135,6 +139,6 @@ export async function listPendingItems(
     WHERE kind = 'deliver'
       AND substring(data::text FROM '"process":"([^"]+)"') = ANY(${processes.map(({ id }) => id)}::text[])
     UNION ALL
-    SELECT item FROM sb.inbox WHERE target_key = ANY(${processes.map(({ key }) => key)}::text[]) AND item IS NOT NULL`);
+    SELECT content FROM sb.inbox WHERE target_key = ANY(${processes.map(({ key }) => key)}::text[]) AND content IS NOT NULL`);
   return found.map(({ data }) => (data.kind === 'deliver' ? data.item : data));
 }

@@ -1,10 +1,8 @@
 import type { Connection } from '../../db/database.js';
-import { allOf, sql, table, type Fragment } from '../../db/sql.js';
+import { allOf, quoted, sql, table, type Fragment } from '../../db/sql.js';
 import type { StoredValue } from '../../flowcharts/formula/stored.js';
 import type { ChangeKind } from '../../orm/capture/signals.js';
-import type { Entities } from '../../orm/entities.js';
-import { Reader } from '../../orm/reads.js';
-import type { Row } from '../../orm/row.js';
+import type { StoredImage } from '../../orm/images.js';
 import type { Position } from '../interpreter/state.js';
 import type { Origin } from './items.js';
 
@@ -17,17 +15,46 @@ export interface NewLogEntry {
   readonly action?: ChangeKind;
   readonly key?: string;
   readonly payload?: unknown;
+  /** The only image that it has. A change of id is two entries, made from one row. */
+  side?: 'before' | 'after';
+  /** Where the row may hold more than is needed: which of its source's lists of values to keep. */
+  keep?: 'values' | 'last-values' | 'last-values-if-active';
 }
+
+/** An image with only these columns. Null stays null. */
+export const restricted = (image: Fragment, columns: Fragment): Fragment =>
+  sql`${image} - ARRAY(SELECT jsonb_object_keys(${image}) EXCEPT SELECT unnest(${columns}))`;
 
 /** A record's values go from the outbox to the log inside PostgreSQL, however large they are. */
 export function insertLogEntries(entries: readonly NewLogEntry[]): Fragment {
   const rows = table(
-    { id: 'bigint', position: 'bigint', action: 'text', key: 'text', payload: 'json' },
+    {
+      id: 'bigint',
+      position: 'bigint',
+      action: 'text',
+      key: 'text',
+      payload: 'json',
+      side: 'text',
+      keep: 'text',
+    },
     entries,
   );
+  const kept = sql`(
+    SELECT CASE WHEN r.keep = 'last-values' OR r.keep = 'last-values-if-active' AND (
+      (SELECT true FROM sb.processes WHERE target_key = r.key AND (ended_at IS NULL) = true LIMIT 1)
+      OR (SELECT true FROM sb.inbox WHERE target_key = r.key LIMIT 1)
+    ) THEN (plan).stored_last ELSE (plan).stored END
+    FROM sb.sources WHERE id = o.source)`;
+  // Most rounds have nothing to trim, and are spared the planning.
+  const trims = entries.some(({ keep }) => keep !== undefined);
+  const image = (side: Fragment, other: string): Fragment => sql`
+    CASE WHEN r.side = ${quoted(other)} THEN NULL
+      ${trims ? sql`WHEN r.keep IS NOT NULL THEN ${restricted(sql`o.${side}`, kept)}` : sql``}
+      ELSE o.${side} END`;
   return sql`
-    INSERT INTO sb.log (position, at, action, target_key, source, before, after, origin, actor, payload)
-    SELECT r.position, o.at, r.action, r.key, o.source, o.before, o.after, o.origin, o.actor, r.payload
+    INSERT INTO sb.log (position, at, action, target_key, source, before, after, changed, origin, actor, payload)
+    SELECT r.position, o.at, r.action, r.key, o.source, ${image(sql`before`, 'after')}, ${image(sql`after`, 'before')},
+      o.changed, o.origin, o.actor, r.payload
     FROM ${rows}, LATERAL (SELECT * FROM sb.outbox WHERE id = r.id LIMIT 1) o`;
 }
 
@@ -106,32 +133,26 @@ export async function readNamedEntries(
   return new Map(rows.map((row) => [row.position, row]));
 }
 
-/** A record as it was before and after a change. */
-export interface Images {
-  readonly before: Row | undefined;
-  readonly after: Row | undefined;
+export interface StoredChange {
+  readonly position: Position;
+  readonly source: string;
+  readonly before: StoredImage | null;
+  readonly after: StoredImage | null;
+  /** The columns that changed, unless the images hold all values. */
+  readonly changed: readonly string[] | null;
 }
 
-/** The images of changes to records of one table. */
-export async function readImages(
+const asText = (image: Fragment): Fragment =>
+  sql`(SELECT json_object_agg(key, value::text) FROM jsonb_each(${image}))`;
+
+export const readStoredChanges = (
   connection: Connection,
-  entities: Entities,
-  rootName: string,
   positions: readonly Position[],
-): Promise<Images[]> {
-  const images = sql`(
-    SELECT i.image, 2 * p.n + i.side AS n
-    FROM unnest(${positions}::bigint[]) WITH ORDINALITY p(position, n),
-      LATERAL (SELECT before, after FROM sb.log WHERE position = p.position LIMIT 1) l,
-      LATERAL (VALUES (l.before, 0), (l.after, 1)) i(image, side)
-    WHERE i.image IS NOT NULL
-  )`;
-  const rows = await new Reader(connection, entities).fromImages(entities.get(rootName), images);
-  return positions.map((_, index) => ({
-    before: rows.get(2 * index + 2),
-    after: rows.get(2 * index + 3),
-  }));
-}
+): Promise<StoredChange[]> =>
+  connection.query(sql`
+    SELECT p.position::float8, l.source, ${asText(sql`l.before`)} AS before, ${asText(sql`l.after`)} AS after, l.changed
+    FROM unnest(${positions}::bigint[]) p(position),
+      LATERAL (SELECT source, before, after, changed FROM sb.log WHERE position = p.position AND source IS NOT NULL LIMIT 1) l`);
 
 /** Per record, the position of its last deletion. `lagging`: there is none, but one may be in the outbox. */
 export const findDeletions = (
@@ -140,7 +161,7 @@ export const findDeletions = (
 ): Promise<{ position: Position | null; lagging: boolean }[]> =>
   connection.query(sql`
     SELECT l.position::float8,
-      l.position IS NULL AND EXISTS (SELECT FROM sb.outbox WHERE before IS NOT NULL AND after IS NULL) AS lagging
+      l.position IS NULL AND EXISTS (SELECT FROM sb.outbox WHERE kind = 'removal' OR before IS NOT NULL AND after IS NULL) AS lagging
     FROM unnest(${keys}::text[]) WITH ORDINALITY k(key, n),
       LATERAL (SELECT max(position + 0) AS position FROM sb.log WHERE target_key = k.key AND action = 'delete') l
     ORDER BY n`);

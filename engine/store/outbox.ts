@@ -1,13 +1,12 @@
 import type { Connection } from '../../db/database.js';
 import { allOf, insert, sql, type Fragment } from '../../db/sql.js';
 import { currentActor, type Actor } from '../../orm/capture/actor.js';
-import type { Change, Image } from '../../orm/capture/signals.js';
+import type { Change } from '../../orm/capture/signals.js';
 import { currentTrace } from '../../orm/capture/trace.js';
 import { ORIGIN_SETTING } from '../../orm/capture/triggers.js';
 import type { Position } from '../interpreter/state.js';
 import { NOW, positionOf } from './clock.js';
 import type { Origin, OutboxItem } from './items.js';
-import type { StoredSource } from './sources.js';
 
 // What has been committed, and has no position yet. The triggers in orm/capture write changes here.
 
@@ -56,6 +55,8 @@ export interface OutboxRow {
   readonly origin: Origin | null;
   readonly actor: Actor | null;
   readonly sample: Sample | null;
+  /** It holds more values than its source asks for. */
+  readonly unfiltered?: boolean | null;
 }
 
 /** The values of a source's watched columns, in their order. */
@@ -65,7 +66,9 @@ export type ClaimedRow = OutboxRow & { readonly bytes: number } & (
     | { readonly source: null; readonly data: OutboxItem }
     | {
         readonly source: string;
+        /** The triggers of schema 2 resolved links themselves, and stored no `xid`. */
         readonly data: Change['resolved'];
+        readonly xid: string | null;
         readonly before: WatchedValues;
         readonly after: WatchedValues;
       }
@@ -87,12 +90,13 @@ export async function claimOutboxRows(
         FROM unnest(${sampled}::text[]) c, jsonb_extract_path(coalesce(o.after, o.before), c) v WHERE v IS NOT NULL)`;
   const found = await connection.query<(ClaimedRow | { id: null }) & { now: Position }>(
     sql`
-    SELECT clock.now::float8, o.id::text, o.at, o.source, o.origin, o.actor, o.data, o.bytes::float8, o.sample, o.before, o.after
+    SELECT clock.now::float8, o.id::text, o.at, o.source, o.origin, o.actor, o.data, o.bytes::float8, o.sample, o.before, o.after,
+      o.xid::text, o.unfiltered
     FROM (SELECT ${NOW} AS now) clock
     LEFT JOIN (
       SELECT *, sum(size) OVER (ORDER BY id) AS bytes
       FROM (
-        SELECT o.id, ${positionOf(sql`o.at`)}::float8 AS at, o.source, o.origin, o.actor, o.data,
+        SELECT o.id, ${positionOf(sql`o.at`)}::float8 AS at, o.source, o.origin, o.actor, o.data, o.xid, o.unfiltered,
           coalesce(octet_length(o.data::text), 0) AS size, ${sample} AS sample,
           ${watchedValues(sql`o.before`)} AS before, ${watchedValues(sql`o.after`)} AS after
         FROM (SELECT * FROM sb.outbox ORDER BY id LIMIT ${PAGE}) o LEFT JOIN sb.sources s ON s.id = o.source
@@ -128,8 +132,9 @@ export interface UnsequencedRow {
   readonly user: string | null;
   readonly silent: boolean;
   readonly item: OutboxItem | null;
-  readonly source: StoredSource | null;
-  readonly resolved: Change['resolved'];
+  readonly source: string | null;
+  readonly data: Change['resolved'];
+  readonly xid: string | null;
   readonly before: WatchedValues;
   readonly after: WatchedValues;
 }
@@ -141,22 +146,11 @@ export const listUnsequenced = (
   limit: number,
 ): Promise<UnsequencedRow[]> =>
   connection.query(sql`
-    SELECT o.id::text, o.at, o.origin, o.actor ->> 'user' AS "user", to_json(s) AS source,
+    SELECT o.id::text, o.at, o.origin, o.actor ->> 'user' AS "user", o.source, o.xid::text,
       o.source IS NOT NULL AND o.actor -> 'silent' IS NOT NULL AS silent,
       CASE WHEN o.source IS NULL THEN o.data END AS item,
-      CASE WHEN o.source IS NOT NULL THEN o.data END AS resolved,
+      CASE WHEN o.source IS NOT NULL THEN o.data END AS data,
       ${watchedValues(sql`o.before`)} AS before, ${watchedValues(sql`o.after`)} AS after
     FROM sb.outbox o LEFT JOIN sb.sources s ON s.id = o.source
-    WHERE ${allOf(sql`o.kind IN ('change', 'signal', 'signals')`, beforeId && sql`o.id < ${beforeId}`)}
+    WHERE ${allOf(sql`o.kind IN ('change', 'removal', 'signal', 'signals')`, beforeId && sql`o.id < ${beforeId}`)}
     ORDER BY o.id DESC LIMIT ${limit}`);
-
-/** A change's watched columns by name. */
-export function changeOf(
-  { watched }: StoredSource,
-  { before, after }: { readonly before: WatchedValues; readonly after: WatchedValues },
-  resolved: Change['resolved'],
-): Change {
-  const image = (values: WatchedValues): Image | undefined =>
-    values ? new Map(watched.map((column, index) => [column, values[index] ?? null])) : undefined;
-  return { before: image(before), after: image(after), resolved };
-}

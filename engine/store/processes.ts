@@ -7,6 +7,7 @@ import { timeAt, type Position, type State } from '../interpreter/state.js';
 import { NOW, positionOf, secondsSincePosition } from './clock.js';
 import type { Command, OutboxItem } from './items.js';
 import { insertOutboxItem } from './outbox.js';
+import { STARTING } from './versions.js';
 
 // One row per process, with its whole state as JSON. The lists for people are in process-lists.ts.
 
@@ -89,8 +90,9 @@ export async function insertProcessUnlessActive(
   const inserted = await connection.query(sql`
     WITH created AS (
       INSERT INTO sb.processes (id, flowchart, version, target_type, target_id, target_key, exclusive, status, started, state, agenda)
-      VALUES (${row.id}, ${row.flowchart}, ${row.version}, ${row.target?.type}, ${row.target?.id}, ${row.key}, ${row.exclusive},
-        'active', ${NOW}, ${JSON.stringify(row.state)}, '{}')
+      SELECT ${row.id}, ${row.flowchart}, ${row.version}, ${row.target?.type}, ${row.target?.id}, ${row.key}, ${row.exclusive},
+        'active', ${NOW}, ${JSON.stringify(row.state)}, '{}'
+      FROM pg_advisory_xact_lock_shared(${STARTING}, ${row.version}::int)
       ON CONFLICT DO NOTHING RETURNING 1
     )
     ${insertOutboxItem(start, sql`FROM created`)} RETURNING 1`);

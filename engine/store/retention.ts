@@ -1,6 +1,7 @@
 import type { Connection } from '../../db/database.js';
 import { sql, together, type Fragment } from '../../db/sql.js';
 import { ago, positionOf } from './clock.js';
+import { RETIRED_KEY_IS_SPENT } from './retired-keys.js';
 import { deleteSignalsOf } from './signals.js';
 
 /** How old each kind of thing gets before it is removed. */
@@ -54,6 +55,7 @@ function cleanups({ signals, history, processes, keys }: Retention): Fragment[][
     ms === undefined ? [] : [writes(ago(ms))];
   return [
     [remove(sql`sb.messages`, sql`expires < ${NEEDED_FROM} ORDER BY expires`)],
+    [remove(sql`sb.retired_keys`, RETIRED_KEY_IS_SPENT)],
     [remove(sql`sb.laps`, sql`at < now() - interval '1 day'`)],
     [remove(sql`sb.workers`, sql`expires < now() - interval '1 day'`)],
     ...aged(signals, (before) => [

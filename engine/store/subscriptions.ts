@@ -9,12 +9,36 @@ import { fromNow, NOW, secondsSince, secondsSincePosition } from './clock.js';
 const HEARTBEAT = sql`interval '20 seconds'`;
 const LAST = sql`(SELECT max(position) FROM sb.log)`;
 
-/** A new group hears what happens from now on. */
-export async function openSubscription(connection: Connection, name: string): Promise<void> {
-  await connection.query(sql`
-    INSERT INTO sb.subscriptions (name, position, leased_until)
-    SELECT ${name}, greatest(position, ${NOW}), now() FROM sb.head ON CONFLICT DO NOTHING`);
+export interface ChangeFilter {
+  readonly entity: string;
+  /** Only changes to any of these. */
+  readonly attributes?: readonly string[];
 }
+
+export type SubscriptionFilter = ChangeFilter | { readonly signals: readonly string[] };
+
+export interface Subscription {
+  readonly group: string;
+  /** Null for a group of schema 2 that has not been added since. */
+  readonly filter: SubscriptionFilter | null;
+}
+
+/** A new group hears what happens from now on. One that exists keeps its place. */
+export async function openSubscription(
+  connection: Connection,
+  { group, filter }: Subscription,
+): Promise<void> {
+  await connection.query(sql`
+    INSERT INTO sb.subscriptions (name, position, leased_until, filter)
+    SELECT ${group}, greatest(position, ${NOW}), now(), ${JSON.stringify(filter)} FROM sb.head
+    ON CONFLICT (name) DO UPDATE SET filter = excluded.filter`);
+}
+
+/** It also works on schema 2, for which a migration may be printed. */
+export const listSubscriptions = (connection: Connection): Promise<Subscription[]> =>
+  connection.query(
+    sql`SELECT name AS "group", to_json(s) -> 'filter' AS filter FROM sb.subscriptions s ORDER BY name`,
+  );
 
 export async function deleteSubscription(connection: Connection, name: string): Promise<boolean> {
   const deleted = await connection.query(
@@ -36,7 +60,7 @@ export async function leaseSubscription(
   pageSize: number,
 ): Promise<{ position: Position; upTo: Position | null } | undefined> {
   const [row] = await connection.query<{ position: Position; upTo: Position | null }>(sql`
-    UPDATE sb.subscriptions s SET holder = ${holder}, leased_until = ${fromNow(ms)}
+    UPDATE sb.subscriptions s SET lease = ${holder}, leased_until = ${fromNow(ms)}
     WHERE name = ${name} AND leased_until <= now() AND (position < ${LAST} OR leased_until < now() - ${HEARTBEAT})
     RETURNING position::float8, (
       SELECT max(position)::float8 FROM (SELECT position FROM sb.log WHERE position > s.position ORDER BY 1 LIMIT ${pageSize}) page
@@ -53,8 +77,8 @@ export async function saveSubscription(
   ms: number,
 ): Promise<boolean> {
   const saved = await connection.query(sql`
-    UPDATE sb.subscriptions SET position = ${position}, holder = ${then === 'keep' ? holder : null}, leased_until = ${fromNow(ms)}
-    WHERE name = ${name} AND holder = ${holder} RETURNING 1`);
+    UPDATE sb.subscriptions SET position = ${position}, lease = ${then === 'keep' ? holder : null}, leased_until = ${fromNow(ms)}
+    WHERE name = ${name} AND lease = ${holder} RETURNING 1`);
   return saved.length > 0;
 }
 

@@ -1,10 +1,11 @@
 import type { Connection } from '../../db/database.js';
 import { identifier, join, sql, type Fragment } from '../../db/sql.js';
+import { CAPTURE_EVERYTHING } from '../../orm/capture/triggers.js';
 import { namesMadeBy, SCHEMA_VERSION } from './schema/migrate.js';
 
 /** The other tables begin empty. */
 const COPIED = ['sources', 'rotas'];
-const OUTBOX = sql`at, kind, source, before, after, unresolved, origin, data, actor`;
+const OUTBOX = sql`at, kind, source, before, after, changed, xid, unfiltered, origin, data, actor`;
 
 /** Copies of Signalbox's tables for a trial, on a connection for which `sb.` is the temporary schema. */
 export class TemporaryCopies {
@@ -22,6 +23,7 @@ export class TemporaryCopies {
     // Unless it is named, the temporary schema comes first, and would hide an application's own "tasks".
     await connection.query(sql`
       SET LOCAL lock_timeout = '2s';
+      ${CAPTURE_EVERYTHING};
       SELECT set_config('search_path', concat_ws(', ', nullif(current_setting('search_path'), ''), 'pg_temp'), true)`);
     // The application may keep tables of its own in this schema.
     const tables = await connection.query<{ name: string }>(sql`
@@ -58,17 +60,13 @@ export class TemporaryCopies {
 
   /** The triggers write to the real outbox. This moves their rows to the copy, in order with what was thrown. */
   async moveCapturedRows(): Promise<void> {
-    const resolve = this.real('resolve');
-    await this.connection.query(
-      sql`SET CONSTRAINTS ${resolve} IMMEDIATE; SET CONSTRAINTS ${resolve} DEFERRED`,
-    );
-    // A row that we can see, of a transaction that is still in progress, is ours.
-    const writer = sql`(pg_current_xact_id()::text::bigint - age(xmin))::text::xid8`;
     await this.connection.query(sql`
       WITH captured AS (
-        DELETE FROM ${this.real('outbox')}
-        WHERE id > ${this.lastOutboxId} AND CASE WHEN age(xmin) <= 0 THEN pg_xact_status(${writer}) = 'in progress' END
-        RETURNING *
+        DELETE FROM ${this.real('outbox')} WHERE id > ${this.lastOutboxId} AND xid = pg_current_xact_id() RETURNING *
+      ), retired AS (
+        DELETE FROM ${this.real('retired_keys')} WHERE xid = pg_current_xact_id() RETURNING *
+      ), moved AS (
+        INSERT INTO sb.retired_keys TABLE retired
       ), thrown AS (DELETE FROM sb.outbox RETURNING *)
       INSERT INTO sb.outbox (${OUTBOX})
       SELECT ${OUTBOX} FROM (TABLE captured UNION ALL TABLE thrown) every ORDER BY at, id`);

@@ -9,17 +9,20 @@ import {
   type List,
   type Value,
 } from '../formula/value.js';
+import { isInfiniteDate } from '../time/infinity.js';
 import type { Paths } from './names.js';
 import { numberFrom, PRECISION, STEPS } from './numbers.js';
 import type { Run } from './run.js';
 import { formatTemporal, formatWithOffset, STEPS_TO_FORMAT } from './temporal/format.js';
 import { parseDate, parseTemporal } from './temporal/parse.js';
 import {
+  FeelDate,
   FeelDateTime,
   FeelTime,
   fromEpoch,
   given,
   isTemporal,
+  midnightOf,
   NANOS_PER_MILLISECOND,
   toEpoch,
   type TemporalValue,
@@ -53,7 +56,11 @@ export function fromVariable(value: Value, run: Run, dates: Paths = []): FeelVal
   }
   if (typeof value !== 'object' || value === null) return value;
   run.spend(2);
-  if (value instanceof Date) return fromEpoch(value.getTime());
+  if (value instanceof Date) {
+    const moment = fromEpoch(value.getTime());
+    // A date column's infinity comes as a Date, since its text has no room for such a year.
+    return dates.length > 0 && isInfiniteDate(value) ? new FeelDate(moment.days) : moment;
+  }
   if (value instanceof TypedValue) return fromTyped(value, run);
   const known: Given = givenToRuns.get(run) ?? { originals: new Map(), hasLongNumber: false };
   givenToRuns.set(run, known);
@@ -127,6 +134,8 @@ export function toVariable(value: FeelValue, run: Run, depth = 0): Value {
 
 /** To the application a date and time is a `Date`, and the others are text. */
 function ofTemporal(value: TemporalValue, run: Run): Value {
+  const day = value instanceof FeelDate ? new Date(toEpoch(midnightOf(value))) : undefined;
+  if (day && isInfiniteDate(day)) return day;
   if (!(value instanceof FeelDateTime)) {
     run.spend(STEPS_TO_FORMAT);
     const text = formatTemporal(value);

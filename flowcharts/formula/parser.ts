@@ -247,7 +247,14 @@ class Parser {
     }
     for (const trait of callee.traits ?? []) this.traits.add(trait);
     if (callee.namesAttribute && first?.kind === 'literal' && typeof first.value === 'string') {
-      this.useAttribute(first.value, first.at, callee.traits?.includes('writes') ?? false);
+      this.useAttribute(
+        first.value,
+        first.at,
+        callee.traits?.includes('writes') ?? false,
+        callee.traits?.includes('fetches'),
+      );
+    } else if (callee.namesAttribute) {
+      this.traits.add('namesAnyAttribute');
     }
     const place = callee.changesArgument && first ? variablePlace(first) : undefined;
     if (!place) return { kind: 'call', callee, args, at };
@@ -255,8 +262,8 @@ class Parser {
     return { kind: 'change', ...place, callee, args: args.slice(1), at };
   }
 
-  private useAttribute(path: string, at: number, written: boolean): void {
-    this.attributes.set(at, { path, at, written });
+  private useAttribute(path: string, at: number, written: boolean, fetched = false): void {
+    this.attributes.set(at, { path, at, written, fetched });
     this.traits.add('record');
     if (written) this.traits.add('writes');
   }

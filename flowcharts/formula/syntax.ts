@@ -51,10 +51,13 @@ export interface AttributeUse {
   readonly path: string;
   readonly at: number;
   readonly written: boolean;
+  /** It asks for the value before the change. */
+  readonly fetched: boolean;
 }
 
 /** What running a script may do besides computing a value. */
-export type Trait = 'record' | 'writes' | 'throws' | 'clock' | 'assigns' | 'calls';
+export type Trait =
+  'record' | 'writes' | 'throws' | 'clock' | 'assigns' | 'calls' | 'fetches' | 'namesAnyAttribute';
 
 /** A parsed script, with what deployment needs to know of it. */
 export interface Formula {

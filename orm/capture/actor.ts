@@ -1,19 +1,10 @@
-import type { PoolClient } from 'pg';
-import type {
-  EntityMetadata,
-  EntitySubscriberInterface,
-  ObjectLiteral,
-  QueryRunner,
-} from 'typeorm';
-import { quoted, sql, type Fragment } from '../../db/sql.js';
+import type { EntitySubscriberInterface } from 'typeorm';
+import { storable } from '../../db/sql.js';
 import { acting } from '../acting.js';
-import type { Entities } from '../entities.js';
-import { stampFor, type STAMPS } from '../stamps.js';
-import { setAll } from '../writes.js';
 import { currentTrace } from './trace.js';
 
-/** The transaction-local setting that tells the triggers who is acting, as JSON. */
-const ACTOR_SETTING = 'signalbox.actor';
+// The triggers learn who is acting from a comment at the very start of the statement, which they read
+// from current_query(). So nothing is guessed about the statement, and none is added to it.
 
 export interface Actor {
   readonly user?: string;
@@ -26,80 +17,61 @@ export function currentActor(trace: string | undefined): Actor | undefined {
   const { user, silent, skipHooks } = acting();
   const quiet = silent === true || skipHooks === true;
   if (!user && !quiet && trace === undefined) return undefined;
-  return { user: user && String(user.id), silent: quiet || undefined, trace };
-}
-
-const CONTROL = /^\s*(start|begin|commit|end|rollback|abort|savepoint|release|set|show)\b/i;
-/** A SELECT can write through a function. The rest cannot run in a transaction, or writes no rows. */
-const MAY_WRITE =
-  /^(\s|\(|--.*\n|\/\*[^]*?\*\/)*(insert|update|delete|merge|truncate|with|do|select(?!\s+(distinct\s+)?"))\b/i;
-/** A trace is worth a round trip only for what plainly writes. */
-const WRITES = /^\s*(\/\*[^]*?\*\/\s*)?(insert|update|delete|merge|with)\b/i;
-
-/** Per open transaction, also one begun by raw SQL, what the setting is if it was ever set. */
-const told = new WeakMap<QueryRunner, string | undefined>();
-
-/** Our own statements bypass the subscriber, so one that follows the application's code must send this. */
-export function clearActor(runner: QueryRunner): Fragment {
-  if (told.get(runner) === undefined) return sql``;
-  told.set(runner, undefined);
-  return sql`SELECT set_config(${quoted(ACTOR_SETTING)}, '', true);`;
-}
-
-/**
- * Carries the acting user, the save options and the trace into the database. The setting lasts one transaction,
- * since a pooled connection is shared, so a write that has no transaction is given one.
- */
-export function actorSubscriber(entities: Entities): EntitySubscriberInterface {
-  const wrapped = new WeakSet<QueryRunner>();
-  // Taken without waiting: TypeORM 0.3 does not wait for this hook, so it must be first in line.
-  const clientOf = (runner: QueryRunner): PoolClient =>
-    Reflect.get(runner, 'databaseConnection') as PoolClient;
-
   return {
-    beforeQuery({ query, queryRunner }) {
-      if (CONTROL.test(query)) {
-        // A rollback to a savepoint may bring back any earlier value.
-        if (/^\s*rollback\s+((work|transaction)\s+)?to\b/i.test(query)) {
-          if (told.get(queryRunner) !== undefined) told.set(queryRunner, '?');
-        } else if (/^\s*(start|begin)\b/i.test(query)) told.set(queryRunner, undefined);
-        else if (!/^\s*(savepoint|release|set|show)\b/i.test(query)) told.delete(queryRunner);
-        return undefined;
-      }
-      const trace = currentTrace();
-      const actor = currentActor(trace !== undefined && WRITES.test(query) ? trace : undefined);
-      const setting = actor ? JSON.stringify(actor) : '';
-      if (setting === (told.get(queryRunner) ?? '') || !MAY_WRITE.test(query)) return undefined;
-      const client = clientOf(queryRunner);
-      const tell = `SELECT set_config('${ACTOR_SETTING}', ${client.escapeLiteral(setting)}, true)`;
-      if (told.has(queryRunner) || queryRunner.isTransactionActive) {
-        told.set(queryRunner, setting);
-        return client.query(tell);
-      }
-      wrapped.add(queryRunner);
-      return client.query(`BEGIN; ${tell}`);
-    },
-    afterQuery: ({ queryRunner, success }) =>
-      wrapped.delete(queryRunner)
-        ? clientOf(queryRunner).query(success ? 'COMMIT' : 'ROLLBACK')
-        : undefined,
-
-    beforeInsert: ({ metadata, entity }) =>
-      stamp(entities, metadata, entity as ObjectLiteral | undefined, 'createdById'),
-    beforeUpdate: ({ metadata, entity }) => stamp(entities, metadata, entity, 'modifiedById'),
+    user: user && storable(String(user.id)).toWellFormed(),
+    silent: quiet || undefined,
+    trace,
   };
 }
 
-function stamp(
-  entities: Entities,
-  metadata: EntityMetadata,
-  instance: ObjectLiteral | undefined,
-  name: (typeof STAMPS)[number],
-): void {
-  const entity = entities.find(metadata.name);
-  if (!entity || !instance) return;
-  setAll(
-    instance,
-    stampFor(entity, name, ({ column }) => column.getEntityValue(instance)),
-  );
+/** TypeORM's own, word for word. pg_stat_statements would list each anew for every span. */
+const TRANSACTION_CONTROL =
+  /^(START TRANSACTION|COMMIT|ROLLBACK|(RELEASE |ROLLBACK TO )?SAVEPOINT typeorm_\d+)$/;
+
+/** In base64, so that no user's id can end the comment. A COMMIT needs one too, for deferred triggers. */
+function commentFor(statement: string): string {
+  const actor = currentActor(TRANSACTION_CONTROL.test(statement) ? undefined : currentTrace());
+  return actor ? `/*signalbox ${Buffer.from(JSON.stringify(actor)).toString('base64')}*/` : '';
 }
+
+/** Per connection, the statements that TypeORM is about to send, with their comments. */
+const announced = new WeakMap<object, string[]>();
+
+/**
+ * TypeORM lets no subscriber change a statement, so the comment is added where it reaches the driver.
+ * Its logger and its errors therefore show the statement as the application wrote it.
+ */
+function addComments(client: object): string[] {
+  const expected: string[] = [];
+  const send: unknown = Reflect.get(client, 'query');
+  if (typeof send !== 'function') return expected;
+  Reflect.set(client, 'query', (statement: unknown, ...rest: unknown[]): unknown => {
+    const comment =
+      expected.length > 0 && typeof statement === 'string' ? commentFor(statement) : '';
+    const index = comment ? expected.indexOf(comment + String(statement)) : -1;
+    const [text] = index < 0 ? [statement] : expected.splice(index, 1);
+    const sent: unknown = Reflect.apply(send, client, [text, ...rest]);
+    if (index < 0) return sent;
+    return Promise.resolve(sent).catch((error: unknown) => {
+      // PostgreSQL counts the place of a mistake from the start of the comment.
+      if (error instanceof Error && 'position' in error && typeof error.position === 'string')
+        error.position = String(Number(error.position) - comment.length);
+      throw error;
+    });
+  });
+  announced.set(client, expected);
+  return expected;
+}
+
+/**
+ * Carries the acting user, the save options and the trace into the database. Instances on one data
+ * source share it. It must not wait for anything, since TypeORM 0.3 does not wait for this hook.
+ */
+export const actorSubscriber: EntitySubscriberInterface = {
+  beforeQuery({ query, queryRunner }) {
+    const comment = commentFor(query);
+    const client: unknown = comment && Reflect.get(queryRunner, 'databaseConnection');
+    if (typeof client !== 'object' || client === null) return;
+    (announced.get(client) ?? addComments(client)).push(comment + query);
+  },
+};

@@ -25,15 +25,27 @@ const ours = new WeakSet<EntitySubscriberInterface>();
 
 export const isOurs = (subscriber: EntitySubscriberInterface): boolean => ours.has(subscriber);
 
-/** Returns how to take them away again. */
+/** Per data source, how many instances have added each subscriber. */
+const users = new WeakMap<DataSource, Map<EntitySubscriberInterface, number>>();
+
+/** Adds each subscriber once, however many instances ask for it. Returns how to take them away again. */
 export function subscribe(
   dataSource: DataSource,
   subscribers: readonly EntitySubscriberInterface[],
 ): () => void {
-  for (const subscriber of subscribers) ours.add(subscriber);
-  dataSource.subscribers.push(...subscribers);
+  const counts = users.get(dataSource) ?? new Map<EntitySubscriberInterface, number>();
+  users.set(dataSource, counts);
+  for (const subscriber of subscribers) {
+    ours.add(subscriber);
+    counts.set(subscriber, (counts.get(subscriber) ?? 0) + 1);
+    if (!dataSource.subscribers.includes(subscriber)) dataSource.subscribers.push(subscriber);
+  }
   return () => {
-    const others = dataSource.subscribers.filter((subscriber) => !subscribers.includes(subscriber));
-    dataSource.subscribers.splice(0, Infinity, ...others);
+    for (const subscriber of subscribers) {
+      const left = (counts.get(subscriber) ?? 0) - 1;
+      const index = dataSource.subscribers.indexOf(subscriber);
+      if (left > 0) counts.set(subscriber, left);
+      else if (counts.delete(subscriber) && index >= 0) dataSource.subscribers.splice(index, 1);
+    }
   };
 }

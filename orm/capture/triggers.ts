@@ -1,5 +1,11 @@
-import { identifier, join, quoted, sql, type Fragment } from '../../db/sql.js';
-import { isDirect, type ForeignKey, type Source, type Spec } from './source.js';
+import { identifier, quoted, sql, type Fragment } from '../../db/sql.js';
+import { captureIdOf } from './definition.js';
+import type { Member, TableState } from './inspect.js';
+
+// The row triggers do their work in their WHEN clauses, and never fire. PostgreSQL evaluates that clause
+// as it writes each row, but queues a trigger's function until the statement ends, by when cascades and
+// the application's own triggers may have written the row again. So only the clause sees every change in
+// its true order. It also queues nothing, and for a table that is not captured is a constant.
 
 /**
  * The transaction-local setting that tells the triggers who is writing: a JSON object with an origin
@@ -7,141 +13,77 @@ import { isDirect, type ForeignKey, type Source, type Spec } from './source.js';
  */
 export const ORIGIN_SETTING = 'signalbox.origin';
 
-export const OPERATIONS = ['insert', 'update', 'delete', 'truncate'] as const;
-type Operation = (typeof OPERATIONS)[number];
+/** Until the transaction ends, every table that has triggers is captured whole. For trials. */
+export const CAPTURE_EVERYTHING = sql`SELECT set_config('signalbox.trial', 'on', true)`;
 
-const TIMING: Record<Operation, (table: Fragment) => Fragment> = {
-  insert: (table) => sql`AFTER INSERT ON ${table} REFERENCING NEW TABLE AS new_rows`,
-  update: (table) =>
-    sql`AFTER UPDATE ON ${table} REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows`,
-  delete: (table) => sql`AFTER DELETE ON ${table} REFERENCING OLD TABLE AS old_rows`,
-  truncate: (table) => sql`BEFORE TRUNCATE ON ${table}`,
-};
-
-export const triggerName = (schema: string, { kind }: Spec, operation: Operation): string =>
-  `${schema}_${kind === 'junction' ? 'link_' : ''}${operation}`;
-
-export const functionName = ({ id }: Source): string => `capture_${id}`;
-
-export const dropTriggers = (schema: string, { spec }: Source): Fragment[] =>
-  OPERATIONS.map(
-    (operation) =>
-      sql`DROP TRIGGER IF EXISTS ${identifier(triggerName(schema, spec, operation))} ON ${identifier(...spec.table)}`,
-  );
-
-export function createTriggers(schema: string, source: Source): Fragment[] {
-  const { spec } = source;
-  const name = sql`sb.${identifier(functionName(source))}`;
-  const body = (code: Fragment): Fragment => quoted(code.render(schema, []));
-  // A time in an id must read the same whichever session wrote it.
-  const zone = sql`SET TimeZone = 'UTC'`;
-  // With its owner's rights, so that any role that may write the table is captured.
-  const traits = sql`LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp ${zone}`;
-  return [
-    sql`CREATE OR REPLACE FUNCTION ${name}() RETURNS trigger ${traits} AS ${body(captureCode(schema, source))}`,
-    sql`CREATE OR REPLACE FUNCTION sb.${identifier(`resolve_${source.id}`)}(before jsonb, after jsonb)
-        RETURNS json LANGUAGE plpgsql SET search_path FROM CURRENT ${zone} AS ${body(resolveCode(spec))}`,
-    ...OPERATIONS.map(
-      (operation) => sql`
-        CREATE TRIGGER ${identifier(triggerName(schema, spec, operation))}
-        ${TIMING[operation](identifier(...spec.table))}
-        FOR EACH STATEMENT EXECUTE FUNCTION ${name}()`,
-    ),
-  ];
+/** By name, the rest of each CREATE TRIGGER that a table is to have. */
+function triggersFor(
+  schema: string,
+  state: TableState,
+  { table, role }: Member,
+): Map<string, Fragment> {
+  const id = captureIdOf(state.definition.table);
+  const on = identifier(...table);
+  const asClass = (name: Fragment): Fragment => sql`${quoted(name.render(schema, []))}::regclass`;
+  const plan = sql`sb.plan_of(${asClass(identifier(schema, id))}, ${asClass(on)})`;
+  const row = (event: Fragment, call: Fragment): Fragment =>
+    sql`${event} ON ${on} FOR EACH ROW WHEN (${call}) EXECUTE FUNCTION sb.capture(${quoted(id)})`;
+  const part = role === 'root' ? sql`` : sql`, 'part'`;
+  const triggers = new Map([
+    [
+      `${schema}_truncate`,
+      sql`BEFORE TRUNCATE ON ${on} FOR EACH STATEMENT EXECUTE FUNCTION sb.capture(${quoted(id)}${part})`,
+    ],
+  ]);
+  // PostgreSQL gives row triggers to partitions itself, also to later ones.
+  if (role === 'partition') return triggers;
+  triggers
+    .set(`${schema}_insert`, row(sql`AFTER INSERT`, sql`sb.capture_insert(${plan}, NEW.*)`))
+    .set(`${schema}_update`, row(sql`AFTER UPDATE`, sql`sb.capture_update(${plan}, OLD.*, NEW.*)`))
+    .set(
+      `${schema}_delete`,
+      row(sql`AFTER DELETE`, sql`sb.capture_delete(${plan}, OLD.*, OLD.tableoid, OLD.ctid)`),
+    );
+  // Its name puts it after the application's triggers, one of which may cancel the update.
+  if (state.kind === 'partitioned')
+    triggers.set(
+      `~${schema}_move`,
+      row(sql`BEFORE UPDATE`, sql`sb.capture_move(${plan}, OLD.tableoid, OLD.ctid)`),
+    );
+  return triggers;
 }
 
-const textArray = (items: readonly string[]): Fragment =>
-  sql`ARRAY[${join(items.map(quoted))}]::text[]`;
-const without = (image: Fragment, columns: readonly string[]): Fragment =>
-  columns.length > 0 ? sql`(${image} - ${textArray(columns)})` : image;
+export const hasCurrentTriggers = (schema: string, state: TableState, member: Member): boolean =>
+  [...triggersFor(schema, state, member).keys()].every((name) => member.current.includes(name));
 
-/** Columns are only ever keys of a row's JSON, so the application's migrations cannot break this. */
-function captureCode(schema: string, { id, spec }: Source): Fragment {
-  const image = spec.hasJson ? sql`sb.image(to_json(t.*))` : sql`to_jsonb(t.*)`;
-  // OFFSET 0 keeps the planner from building the image anew wherever it is used.
-  const images = (rows: Fragment): Fragment =>
-    sql`(SELECT ${image} AS image FROM ${rows} t OFFSET 0)`;
-  const key = spec.key.map((column) => sql`coalesce(after, before) ->> ${quoted(column)}`);
-  const record = (
-    changes: Fragment,
-    origin = sql`coalesce(origins -> '*', origins -> ('=' || concat_ws(chr(31), ${join(key)})))`,
-  ): Fragment => sql`
-    INSERT INTO sb.outbox (kind, source, before, after, unresolved, origin)
-    SELECT 'change', ${quoted(id)}, ${without(sql`before`, spec.hidden)}, ${without(sql`after`, spec.hidden)},
-      ${needsResolving(spec)}, ${origin}
-    FROM (${changes}) AS changes(before, after)`;
-  const same = spec.key.map(
-    (column) => sql`o.image -> ${quoted(column)} = n.image -> ${quoted(column)}`,
-  );
-  // A full join is never planned as a nested loop, which matters because the plan made for one row
-  // is reused for a million. It also turns a change of id into a delete and a create.
-  const updated = sql`
-    SELECT o.image, n.image FROM ${images(sql`old_rows`)} o FULL JOIN ${images(sql`new_rows`)} n
-    ON ${join(same, ' AND ')}
-    WHERE ${without(sql`o.image`, spec.automatic)} IS DISTINCT FROM ${without(sql`n.image`, spec.automatic)}`;
-  const emptied = record(
-    sql`SELECT image, NULL::jsonb FROM ${images(sql`emptied`)} o`,
-    sql`$1 -> '*'`,
-  );
-  return sql`
-    DECLARE
-      origins jsonb := nullif(current_setting(${quoted(ORIGIN_SETTING)}, true), '')::jsonb;
-    BEGIN
-      IF TG_OP = 'INSERT' THEN
-        ${record(sql`SELECT NULL::jsonb, image FROM ${images(sql`new_rows`)} n`)};
-      ELSIF TG_OP = 'UPDATE' THEN
-        ${record(updated)};
-      ELSIF TG_OP = 'DELETE' THEN
-        ${record(sql`SELECT image, NULL::jsonb FROM ${images(sql`old_rows`)} o`)};
-      ELSE
-        EXECUTE 'WITH emptied AS (TABLE ' || TG_RELID::regclass || ') ' || ${quoted(emptied.render(schema, []))}
-        USING origins;
-      END IF;
-      RETURN NULL;
-    END`;
+export interface TriggerChange {
+  readonly table: readonly string[];
+  readonly statements: readonly Fragment[];
 }
 
-/**
- * Whether a change's links must be looked up at commit: a link that was left, since a side may have
- * been deleted in the same transaction, and any link whose key does not tell the id and entity.
- */
-function needsResolving({ kind, foreignKeys }: Spec): Fragment {
-  if (kind === 'junction') return foreignKeys.every(isDirect) ? sql`before IS NOT NULL` : sql`true`;
-  const reasons = foreignKeys.flatMap((key) =>
-    key.columns.map(quoted).map((column) => {
-      const changed = sql`before ->> ${column} IS DISTINCT FROM after ->> ${column}`;
-      return isDirect(key) ? sql`(before ->> ${column} IS NOT NULL AND ${changed})` : changed;
-    }),
-  );
-  return sql`after IS NOT NULL AND (${join([sql`false`, ...reasons], ' OR ')})`;
-}
-
-/** Per foreign key, the record before and after: its discriminator and id, or null if it is gone. */
-function resolveCode({ foreignKeys }: Spec): Fragment {
-  const lookUp = ({ columns, references, to }: ForeignKey, image: Fragment): Fragment => {
-    const table = identifier(...to.table);
-    const pairs = references.map(
-      (name, i) => sql`${quoted(name)}, ${image} -> ${quoted(columns[i] ?? '')}`,
-    );
-    const matches = references.map(
-      (name) => sql`${identifier('t', name)} = ${identifier('k', name)}`,
-    );
-    const parts = [to.discriminator, ...to.key].map((name) =>
-      name === undefined ? sql`NULL` : sql`to_jsonb(${identifier('t', name)}) #>> '{}'`,
-    );
-    return sql`(
-      SELECT ARRAY[${join(parts)}]::text[]
-      FROM ${table} t, jsonb_populate_record(NULL::${table}, jsonb_build_object(${join(pairs)})) k
-      WHERE ${join(matches, ' AND ')} LIMIT 1)`;
-  };
-  const ends = foreignKeys.map(
-    (key) => sql`json_build_array(${lookUp(key, sql`$1`)}, ${lookUp(key, sql`$2`)})`,
-  );
-  return sql`
-    BEGIN
-      RETURN json_build_array(${join(ends)});
-    EXCEPTION WHEN syntax_error_or_access_rule_violation OR data_exception OR not_null_violation THEN
-      -- The application has changed the other table. Its commit must not fail for that.
-      RETURN NULL;
-    END`;
+/** What brings the triggers of each member in line, for a transaction each. A table that is right is not locked. */
+export function planTriggers(
+  schema: string,
+  state: TableState,
+  isWanted: boolean,
+): TriggerChange[] {
+  return state.members.flatMap((member) => {
+    if (isWanted ? hasCurrentTriggers(schema, state, member) : member.present.length === 0)
+      return [];
+    const on = identifier(...member.table);
+    const mode = member.present.length > 0 ? sql`ACCESS EXCLUSIVE` : sql`SHARE ROW EXCLUSIVE`;
+    const wanted = isWanted ? triggersFor(schema, state, member) : new Map<string, Fragment>();
+    const statements = [
+      // We wait for the table, but never for one of its partitions while we hold it.
+      sql`LOCK ONLY ${on} IN ${mode} MODE`,
+      ...(member.role === 'root' && state.kind === 'partitioned'
+        ? [sql`LOCK ${on} IN ${mode} MODE NOWAIT`]
+        : []),
+      ...[...new Set([...member.present, ...(member.present.length > 0 ? wanted.keys() : [])])].map(
+        (name) => sql`DROP TRIGGER IF EXISTS ${identifier(name)} ON ${on}`,
+      ),
+      ...Array.from(wanted, ([name, rest]) => sql`CREATE TRIGGER ${identifier(name)} ${rest}`),
+    ];
+    return { table: member.table, statements };
+  });
 }

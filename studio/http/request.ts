@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { Decimal } from 'decimal.js';
-import { replaceNumbers } from '../../api/json.js';
+import { replaceNumbers } from '../../db/json.js';
 import { messageOf, SignalboxError } from '../../errors.js';
 import { isPlainObject } from '../../orm/records/refusals.js';
 

@@ -4,16 +4,16 @@ import type { Target } from '../../../flowcharts/signal-name.js';
 import type { Records } from '../../../orm/records/records.js';
 import type { RecordServices } from '../../../orm/records/session.js';
 import type { VersionCache } from '../../deployment/version-cache.js';
-import type { SessionServices } from '../../target-session.js';
+import type { SessionServices } from '../../steps/target-session.js';
 import type { Logger } from '../../telemetry/logger.js';
 import type { Parameters } from '../parameters.js';
-import type { OutsideSettings } from '../settings.js';
+import type { ActionSettings } from '../settings.js';
 
 /** What built-in actions and functions need of a Signalbox instance. */
 export interface ActionServices extends RecordServices, SessionServices {
   readonly versions: VersionCache;
   readonly logger: Logger;
-  readonly outside: OutsideSettings;
+  readonly actionSettings: ActionSettings;
 }
 
 export interface BuiltinCall {

@@ -17,7 +17,7 @@ const EXCERPT = /^.{0,300}/u;
 
 /** One attempt at `sb:email`. */
 export async function sendEmail(call: BuiltinCall): Promise<SentEmail> {
-  const settings = call.engine.outside.email;
+  const settings = call.engine.actionSettings.email;
   if (!settings) {
     const message = 'This worker has no SMTP server. Set the option "email", then retry.';
     throw new AttemptFault('email-not-configured', message, false);

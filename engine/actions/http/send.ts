@@ -21,7 +21,7 @@ interface Attempt {
 
 /** One attempt at `sb:http`. */
 export async function sendHttp(call: BuiltinCall): Promise<Value> {
-  const { secrets, http: settings } = call.engine.outside;
+  const { secrets, http: settings } = call.engine.actionSettings;
   const redaction = redactionOf(secrets);
   const deadline = new AbortController();
   const timer = setTimeout(() => deadline.abort(), settings.timeout);

@@ -4,7 +4,7 @@ import type { Engine } from '../../engine.js';
 import { abilitiesFor } from '../../steps/abilities.js';
 import { listVersionsInUse } from '../../store/versions.js';
 import type { LiveWorker } from '../../store/workers.js';
-import { error, listed, orFine, type Remark } from './finding.js';
+import { error, listed, orFine, type CheckResult } from './finding.js';
 
 /** An action whose name is worked out in the process cannot be checked. */
 function needsOf({ elements, targetType }: Flowchart): string[] {
@@ -20,8 +20,8 @@ function needsOf({ elements, targetType }: Flowchart): string[] {
 export async function checkActions(
   { database, versions }: Pick<Engine, 'database' | 'versions'>,
   workers: readonly LiveWorker[],
-): Promise<Remark[]> {
-  const used = await listVersionsInUse(database);
+): Promise<CheckResult[]> {
+  const used = (await listVersionsInUse(database)).filter((one) => one.isActive || one.isRunning);
   const known = new Set(workers.flatMap(({ abilities }) => abilities));
   const lacking = new Map<string, string[]>();
   for (const { id, number } of used) {
@@ -31,7 +31,7 @@ export async function checkActions(
         lacking.set(need, [...(lacking.get(need) ?? []), `${flowchart.id} version ${number}`]);
     }
   }
-  const remarks = Array.from(lacking, ([need, users]) =>
+  const results = Array.from(lacking, ([need, users]) =>
     error(
       `No live worker has the ${need.replace(/ (.*)/s, ' "$1"')}, which is named by ${listed(users)}.`,
       need.startsWith('action')
@@ -39,5 +39,5 @@ export async function checkActions(
         : "Add it to the workers' data source, and restart them.",
     ),
   );
-  return orFine(remarks, 'The workers have every action and target type that the flowcharts name.');
+  return orFine(results, 'The workers have every action and target type that the flowcharts name.');
 }

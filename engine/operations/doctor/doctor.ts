@@ -3,23 +3,46 @@ import type { Engine } from '../../engine.js';
 import { readHealth } from '../../store/health.js';
 import { SCHEMA_VERSION, storedVersion } from '../../store/schema/migrate.js';
 import { checkActions } from './actions.js';
-import { error, type Diagnosis, type Finding, type Remark } from './finding.js';
+import {
+  checkCapture,
+  checkTriggers,
+  checkTriggersOfNoSchema,
+  describeKeeping,
+  findTriggerProblems,
+} from './capture.js';
+import { error, fine, type CheckResult, type Diagnosis, type Finding } from './finding.js';
+import { findBrokenFlowcharts } from './flowcharts.js';
 import { checkRetention } from './retention.js';
 import { checkRowSecurity } from './row-security.js';
-import { checkSchema, checkTriggers } from './setup.js';
+import { checkSchema } from './schema.js';
 import { checkBacklog, checkIncidents, checkWorkers } from './work.js';
+
+type DoctorServices = Pick<
+  Engine,
+  'database' | 'entities' | 'versions' | 'retention' | 'definitions' | 'session'
+>;
 
 /** The queues are the workers' concern, so they bring their own check. */
 export interface QueueCheck {
   readonly needsDatabase: boolean;
-  run(): Promise<Remark[]>;
+  run(): Promise<CheckResult[]>;
+}
+
+/** What whoever has just migrated should know: what is left out, stored needlessly, or broken by it. */
+export async function notesAfterMigration(engine: DoctorServices): Promise<CheckResult[]> {
+  const triggers = await findTriggerProblems(engine);
+  const capture = await checkCapture(engine);
+  const kept = await describeKeeping(engine);
+  return [
+    ...triggers,
+    ...(kept.isWholeForEver ? [fine(kept.message)] : []),
+    ...capture.filter(({ severity }) => severity !== 'ok'),
+    ...(await findBrokenFlowcharts(engine)),
+  ];
 }
 
 /** Only reads. A check that cannot run is a finding, and the others go on. */
-export async function diagnose(
-  engine: Pick<Engine, 'database' | 'entities' | 'versions' | 'retention' | 'session'>,
-  queue: QueueCheck,
-): Promise<Diagnosis> {
+export async function diagnose(engine: DoctorServices, queue: QueueCheck): Promise<Diagnosis> {
   const { database } = engine;
   const findings: Finding[] = [];
   async function attempt<T>(
@@ -37,17 +60,21 @@ export async function diagnose(
   }
   async function run(
     check: Finding['check'],
-    work: () => Remark[] | Promise<Remark[]>,
+    work: () => CheckResult[] | Promise<CheckResult[]>,
   ): Promise<void> {
-    for (const remark of (await attempt(check, work)) ?? []) findings.push({ check, ...remark });
+    for (const result of (await attempt(check, work)) ?? []) findings.push({ check, ...result });
   }
 
   const version = await attempt('database', () => storedVersion(database, database.schema));
   if (version !== undefined) {
     await run('database', () => checkRowSecurity(engine));
     await run('schema', () => [checkSchema(database.schema, version)]);
-    // A later Signalbox may make other triggers, which this one would take for stale.
-    if (version <= SCHEMA_VERSION) await run('triggers', () => checkTriggers(engine));
+    if (version === 0) await run('triggers', () => checkTriggersOfNoSchema(engine));
+    if (version === SCHEMA_VERSION) {
+      await run('triggers', () => checkTriggers(engine));
+      await run('capture', () => checkCapture(engine));
+      await run('flowcharts', () => findBrokenFlowcharts(engine));
+    }
   }
   if (version !== undefined || !queue.needsDatabase) await run('queue', () => queue.run());
   const health =

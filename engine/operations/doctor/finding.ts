@@ -5,6 +5,8 @@ export interface Finding {
     | 'database'
     | 'schema'
     | 'triggers'
+    | 'capture'
+    | 'flowcharts'
     | 'queue'
     | 'workers'
     | 'backlog'
@@ -24,22 +26,22 @@ export interface Diagnosis {
   readonly findings: readonly Finding[];
 }
 
-export type Remark = Omit<Finding, 'check'>;
+export type CheckResult = Omit<Finding, 'check'>;
 
-export const fine = (message: string): Remark => ({ severity: 'ok', message, fix: null });
-export const warning = (message: string, fix: string): Remark => ({
+export const fine = (message: string): CheckResult => ({ severity: 'ok', message, fix: null });
+export const warning = (message: string, fix: string): CheckResult => ({
   severity: 'warning',
   message,
   fix,
 });
-export const error = (message: string, fix: string): Remark => ({
+export const error = (message: string, fix: string): CheckResult => ({
   severity: 'error',
   message,
   fix,
 });
 
-export const orFine = (remarks: Remark[], message: string): Remark[] =>
-  remarks.length > 0 ? remarks : [fine(message)];
+export const orFine = (results: CheckResult[], message: string): CheckResult[] =>
+  results.length > 0 ? results : [fine(message)];
 
 const SHOWN = 8;
 

@@ -2,7 +2,8 @@ import type { Connection } from '../../../db/database.js';
 import type { Engine } from '../../engine.js';
 import { findLaggingProcess } from '../../store/processes.js';
 import type { SubscriberLag } from '../../store/subscriptions.js';
-import { duration, orFine, warning, type Remark } from './finding.js';
+import { describeKeeping } from './capture.js';
+import { duration, orFine, warning, type CheckResult } from './finding.js';
 
 /** In seconds. A worker that serves a group touches it about three times in this while. */
 const UNSERVED = 60;
@@ -11,7 +12,7 @@ const BEHIND = 15 * 60;
 const shellWord = (text: string): string =>
   /^\w[\w.:-]*$/.test(text) ? text : `-- '${text.replaceAll("'", String.raw`'\''`)}'`;
 
-function checkGroup({ name, lag, unserved }: SubscriberLag): Remark[] {
+function checkGroup({ name, lag, unserved }: SubscriberLag): CheckResult[] {
   if (unserved > UNSERVED) {
     return [
       warning(
@@ -30,7 +31,7 @@ function checkGroup({ name, lag, unserved }: SubscriberLag): Remark[] {
 }
 
 /** Processes that still need signals which are old enough to be removed. */
-async function checkLaggingProcesses(database: Connection, keptMs: number): Promise<Remark[]> {
+async function checkLaggingProcesses(database: Connection, keptMs: number): Promise<CheckResult[]> {
   const oldest = await findLaggingProcess(database, Math.max(keptMs, BEHIND * 1000));
   if (!oldest) return [];
   const { id, flowchart, status, held, age, count } = oldest;
@@ -52,14 +53,14 @@ async function checkLaggingProcesses(database: Connection, keptMs: number): Prom
 export async function checkRetention(
   engine: Pick<Engine, 'database' | 'retention'>,
   groups: readonly SubscriberLag[],
-): Promise<Remark[]> {
+): Promise<CheckResult[]> {
   const { signals } = engine.retention;
   const lagging =
     signals === undefined ? [] : await checkLaggingProcesses(engine.database, signals);
   return orFine(
     [...groups.flatMap(checkGroup), ...lagging],
     signals === undefined
-      ? 'Signals are kept for ever, as "retention.signals" is not set.'
+      ? (await describeKeeping(engine)).message
       : 'Nothing holds retention back.',
   );
 }

@@ -1,12 +1,12 @@
 import { underRowSecurity } from '../../../orm/row-security.js';
 import type { Engine } from '../../engine.js';
-import { listed, warning, type Remark } from './finding.js';
+import { listed, warning, type CheckResult } from './finding.js';
 
 export async function checkRowSecurity({
   database,
   entities,
   session,
-}: Pick<Engine, 'database' | 'entities' | 'session'>): Promise<Remark[]> {
+}: Pick<Engine, 'database' | 'entities' | 'session'>): Promise<CheckResult[]> {
   if (session) return [];
   const roots = entities.all.filter(({ name, rootName }) => name === rootName);
   const names = (await underRowSecurity(database, roots)).map(({ name }) => name);

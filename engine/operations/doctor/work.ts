@@ -2,7 +2,7 @@ import type { Connection } from '../../../db/database.js';
 import { count } from '../../../errors.js';
 import type { Health, QueueDepth } from '../../store/health.js';
 import { countOpenIncidents } from '../../store/incidents.js';
-import { duration, error, fine, listed, orFine, warning, type Remark } from './finding.js';
+import { duration, error, fine, listed, orFine, warning, type CheckResult } from './finding.js';
 
 /** The seconds after which waiting work is late, and after which it stands still. */
 const LATE = 60;
@@ -11,7 +11,7 @@ const STUCK = 15 * 60;
 const sized = ({ size, isEstimate }: QueueDepth, noun: string): string =>
   `${isEstimate ? 'about ' : ''}${count(size, noun)}`;
 
-export function checkWorkers({ workers, outbox, inbox, jobs, timerLag }: Health): Remark[] {
+export function checkWorkers({ workers, outbox, inbox, jobs, timerLag }: Health): CheckResult[] {
   const names = listed(workers.map(({ host, pid }) => `${host} (pid ${pid})`));
   if (workers.length > 0) return [fine(`${count(workers.length, 'live worker')}: ${names}.`)];
   const fix = 'Run "signalbox worker", or call box.startWorker().';
@@ -20,14 +20,14 @@ export function checkWorkers({ workers, outbox, inbox, jobs, timerLag }: Health)
     : [warning('No worker is alive.', fix)];
 }
 
-export function checkBacklog({ outbox, inbox, jobs, timerLag, workers }: Health): Remark[] {
-  const judge = (age: number, message: string, fix: string): Remark[] =>
+export function checkBacklog({ outbox, inbox, jobs, timerLag, workers }: Health): CheckResult[] {
+  const judge = (age: number, message: string, fix: string): CheckResult[] =>
     age < LATE
       ? []
       : [(age < STUCK ? warning : error)(message, workers.length > 0 ? fix : 'Start a worker.')];
   const oldest = ({ age }: QueueDepth): string => `the oldest for ${duration(age)}`;
   const sequencing = `Look for "Sequencing failed" in the workers' logs. If there is none, they are catching up.`;
-  const remarks = [
+  const results = [
     ...judge(
       outbox.age,
       `The outbox has held ${sized(outbox, 'row')}, ${oldest(outbox)}.`,
@@ -56,14 +56,17 @@ export function checkBacklog({ outbox, inbox, jobs, timerLag, workers }: Health)
   ];
   const age = Math.max(outbox.age, inbox.age, jobs.age);
   return orFine(
-    remarks,
+    results,
     age > 0
       ? `Waiting: ${waiting.join(', ')}, the oldest for ${duration(age)}.`
       : 'Nothing is waiting.',
   );
 }
 
-export async function checkIncidents(connection: Connection, open: QueueDepth): Promise<Remark[]> {
+export async function checkIncidents(
+  connection: Connection,
+  open: QueueDepth,
+): Promise<CheckResult[]> {
   if (open.size === 0) return [fine('There are no open incidents.')];
   const kinds = await countOpenIncidents(connection, {});
   const [commonest] = kinds;

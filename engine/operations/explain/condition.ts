@@ -10,11 +10,12 @@ import { missingRecord } from '../../../orm/records/session.js';
 import type { Row } from '../../../orm/row.js';
 import { mayStart } from '../../interpreter/start-conditions.js';
 import { timeAt } from '../../interpreter/state.js';
+import { readImages } from '../../signals/change-log.js';
+import { RecordCache } from '../../steps/record-cache.js';
 import { RecordView } from '../../steps/record-view.js';
-import { Rows } from '../../steps/rows.js';
 import { Scheduler } from '../../steps/scheduler.js';
 import type { StartPoint } from '../../store/items.js';
-import { findChangesAround, readImages } from '../../store/log.js';
+import { findChangesAround } from '../../store/log.js';
 import { keyOf, rootNameIn } from '../../targets.js';
 import type { ExplainServices } from './events.js';
 import type { FoundSignal } from './find-signal.js';
@@ -81,7 +82,7 @@ export async function readCondition(
   const isChanged = action !== null && changed === key;
   const logged = isChanged ? undefined : await rowAt(engine, connection, key, position);
   const scheduler = new Scheduler();
-  const rows = new Rows(connection, entities, scheduler);
+  const rows = new RecordCache(connection, entities, scheduler);
   const records = new RecordingView(
     {
       entities,

@@ -84,7 +84,9 @@ export async function latestSignal(
   const reasons =
     root && !entities.isCaptured(root)
       ? `${root.name} is not captured. Add it to the capture options.`
-      : 'Names are case-sensitive. A write that was rolled back or changed nothing broadcasts nothing.';
+      : entities.captureMode === 'used'
+        ? 'Names are case-sensitive. A write broadcasts nothing if it was rolled back, changed nothing, or came while nothing listened to its entity.'
+        : 'Names are case-sensitive. A write that was rolled back or changed nothing broadcasts nothing.';
   const removed = retention.signals === undefined ? '' : ' Retention removes old signals.';
   const on = target ? ` on ${target.type} ${target.id}` : '';
   throw new Fault('unknown-signal', `The log has no signal "${name}"${on}. ${reasons}${removed}`);

@@ -1,7 +1,9 @@
 import type { Connection } from '../../../db/database.js';
 import type { Target } from '../../../flowcharts/signal-name.js';
-import { announce, type NamedSignal } from '../../../orm/capture/signals.js';
-import { changeOf, listUnsequenced, type UnsequencedRow } from '../../store/outbox.js';
+import { signalsOfChange, type NamedSignal } from '../../../orm/capture/signals.js';
+import { interpretChanges, type SpecChange } from '../../sequencing/links.js';
+import { listUnsequenced, type UnsequencedRow } from '../../store/outbox.js';
+import { SourceCache } from '../../store/sources.js';
 import { keyOf, keyOfSubject } from '../../targets.js';
 import type { ExplainServices } from './events.js';
 
@@ -12,9 +14,11 @@ export interface Unsequenced extends Pick<UnsequencedRow, 'at' | 'origin' | 'use
   readonly names: readonly string[];
 }
 
-function signalsOf(row: UnsequencedRow): readonly NamedSignal[] {
-  const { item, source, resolved } = row;
-  if (source) return announce(source.spec, changeOf(source, row, resolved)).signals;
+function signalsOf(
+  { item }: UnsequencedRow,
+  changes: readonly SpecChange[] | undefined,
+): readonly NamedSignal[] {
+  if (changes) return changes.flatMap(({ spec, change }) => signalsOfChange(spec, change).signals);
   if (item?.kind === 'signals') return item.signals;
   return item?.kind === 'signal' ? [item] : [];
 }
@@ -29,10 +33,19 @@ export async function latestUnsequenced(
   const key = target && keyOf(entities, target);
   const fits = (one: NamedSignal): boolean =>
     one.name === name && (!key || (!!one.subject && keyOfSubject(one.subject) === key));
+  const sources = new SourceCache();
   for (let beforeId: string | undefined; ;) {
     const rows = await listUnsequenced(connection, beforeId, PAGE);
+    const captured = rows.filter(
+      (row): row is UnsequencedRow & { source: string } => row.source !== null,
+    );
+    const changes: Map<UnsequencedRow, SpecChange[]> = await interpretChanges(
+      connection,
+      sources,
+      captured,
+    );
     for (const row of rows) {
-      const signals = signalsOf(row);
+      const signals = signalsOf(row, changes.get(row));
       const signal = signals.find(fits);
       if (signal) return { ...row, signal, names: signals.map((one) => one.name) };
     }

@@ -8,10 +8,10 @@ import { restartAt, stateBeforeStop } from '../../interpreter/repairs/reactivate
 import type { State } from '../../interpreter/state.js';
 import { Tokens } from '../../interpreter/tokens.js';
 import type { Process } from '../../steps/process.js';
+import { setUpSession } from '../../steps/target-session.js';
 import { listJobsOfProcess } from '../../store/jobs.js';
 import { hasExclusiveProcess } from '../../store/processes.js';
 import { listTasksOfProcess } from '../../store/tasks.js';
-import { setUpSession } from '../../target-session.js';
 import type { RepairNote, RepairSession } from './session.js';
 
 export async function reactivate(

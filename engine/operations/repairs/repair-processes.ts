@@ -1,10 +1,12 @@
-import { isConflict, type Transaction } from '../../../db/database.js';
+import { isConflict, type Connection, type Transaction } from '../../../db/database.js';
 import { Fault } from '../../../errors.js';
+import type { Flowchart } from '../../../flowcharts/model.js';
 import { timeAt } from '../../interpreter/state.js';
 import { Process } from '../../steps/process.js';
 import { readPresent } from '../../store/head.js';
 import type { ProcessScope } from '../../store/process-lists.js';
 import { isAlreadyActive, readProcesses } from '../../store/processes.js';
+import { findVersion, listVersionsOfProcesses } from '../../store/versions.js';
 import { unknownProcess } from '../processes.js';
 import { applyRepair } from './apply.js';
 import type { Refusal, Repair } from './repair.js';
@@ -41,6 +43,25 @@ export function scopeOf(repair: Repair): ProcessScope {
     default:
       return { only: 'running' };
   }
+}
+
+/** The versions on which a repair may make these processes run, and none may be running now. */
+export async function flowchartsPutToWork(
+  { versions }: RepairServices,
+  connection: Connection,
+  ids: readonly string[],
+  repair: Repair,
+): Promise<Flowchart[]> {
+  if (repair.action !== 'reactivate' && repair.action !== 'migrate') return [];
+  const flowcharts: Flowchart[] = [];
+  for (const own of await listVersionsOfProcesses(connection, ids)) {
+    const version =
+      repair.action === 'migrate'
+        ? await findVersion(connection, own.flowchart, repair.version)
+        : own;
+    if (version) flowcharts.push((await versions.get(connection, version.id)).flowchart);
+  }
+  return flowcharts;
 }
 
 /** Repairs a page of processes per transaction. */

@@ -1,24 +1,40 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isConflict, type Connection, type Database } from '../../../db/database.js';
-import { identifier, join, quoted, sql, type Fragment } from '../../../db/sql.js';
+import {
+  identifier,
+  inSequence,
+  join,
+  quoted,
+  sql,
+  verbatim,
+  type Fragment,
+} from '../../../db/sql.js';
 import { SignalboxError } from '../../../errors.js';
-import { planCapture, verifyCapture } from '../../../orm/capture/install.js';
-import type { Entities } from '../../../orm/entities.js';
-import type { Engine } from '../../engine.js';
 import { initial } from './001-initial.js';
 import { automation } from './002-automation.js';
+import { capture } from './003-capture.js';
 
-/** A migration's number is its place here. Once released, it never changes: add another. */
-const MIGRATIONS: readonly Fragment[] = [initial, automation];
+/**
+ * A migration's number is its place here. Once released, it never changes: add another. It is a list of
+ * steps, each with a transaction of its own; all but the last must be safe to repeat.
+ */
+const MIGRATIONS: readonly (readonly Fragment[])[] = [[initial], [automation], capture];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 
 const LEDGER = sql`CREATE TABLE IF NOT EXISTS sb.migrations (number integer PRIMARY KEY, at timestamptz NOT NULL DEFAULT now())`;
 
-/** While we wait for a table, the application's writes queue behind us. So we give way, and come back. */
-const GIVE_WAY = sql`SET LOCAL lock_timeout = '2s'`;
-const TRIES = 20;
-const PAUSE_MS = 1000;
+/** For our own tables, which a batch of steps holds for up to a second. */
+const WAIT_FOR_WORKERS = sql`SET LOCAL lock_timeout = '2s'`;
+const GIVE_UP_MS = 60_000;
+
+/**
+ * While we wait for a table, the application's writes queue behind us. So we soon give way, and come
+ * back. Only a table that has been busy for long is waited for longer, but still for less than the
+ * second after which PostgreSQL would look for a deadlock.
+ */
+export const waitBriefly = (triedMs = 0): Fragment =>
+  sql`SET LOCAL lock_timeout = ${quoted(triedMs < 5000 ? '100ms' : triedMs < 20_000 ? '250ms' : '900ms')}`;
 
 const lock = (schema: string): Fragment =>
   sql`SELECT pg_advisory_xact_lock(hashtextextended(${quoted(`signalbox ${schema}`)}, 0))`;
@@ -44,98 +60,149 @@ export async function versionOf(connection: Connection, schema: string): Promise
   );
 }
 
+export async function requireCurrentSchema(connection: Connection, schema: string): Promise<void> {
+  const version = await versionOf(connection, schema);
+  if (version === SCHEMA_VERSION) return;
+  throw new SignalboxError(
+    'not-migrated',
+    `Signalbox's schema "${schema}" is ${version === 0 ? 'missing' : 'out of date'}. Run box.migrate() or "signalbox migrate" first.`,
+  );
+}
+
 /** The names of the tables, functions and the like that the migrations up to `version` make. */
 export function namesMadeBy(version: number): string[] {
-  const text = join([LEDGER, ...MIGRATIONS.slice(0, version)], ';').render('sb', []);
+  const text = join([LEDGER, ...MIGRATIONS.slice(0, version).flat()], ';').render('sb', []);
   return Array.from(text.matchAll(/\bCREATE [A-Z ]+ "sb"\.(\w+)/g))
     .filter(([statement]) => !statement.includes('INDEX'))
     .flatMap(([, name]) => name ?? []);
 }
 
-/** What is pending, as statements that take no parameters. */
-async function plan(
+/** The transactions that are pending after `version`. Nothing uses a new schema yet, so that takes only one. */
+export async function planSchema(
   connection: Connection,
   schema: string,
-  entities: Entities,
-): Promise<Fragment[]> {
-  const version = await versionOf(connection, schema);
+  version: number,
+): Promise<Fragment[][]> {
+  const steps = MIGRATIONS.flatMap((migration, index) =>
+    (index < version ? [] : migration).map((step) =>
+      step === migration.at(-1)
+        ? [sql`INSERT INTO sb.migrations (number) VALUES (${quoted(String(index + 1))})`, step]
+        : [step],
+    ),
+  );
+  if (version > 0) return steps;
   // Even IF NOT EXISTS needs the right to create schemas, which a role that was given one may lack.
   const found = await connection.query(sql`SELECT FROM pg_namespace WHERE nspname = ${schema}`);
-  return [
-    ...(found.length === 0 ? [sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`] : []),
-    ...(version === 0 ? [LEDGER] : []),
-    ...MIGRATIONS.slice(version).flatMap((migration, index) => [
-      sql`INSERT INTO sb.migrations (number) VALUES (${quoted(String(version + index + 1))})`,
-      migration,
-    ]),
-    ...(await planCapture(connection, schema, entities)),
-  ];
+  const create = found.length === 0 ? [sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`] : [];
+  return [[...create, LEDGER, ...steps.flat()]];
 }
 
-/** Runs `work` in a transaction, with no other change to this installation's schema under way. */
-export async function changeSchema<T>(
-  database: Database,
-  work: (transaction: Connection) => Promise<T>,
-): Promise<T> {
-  for (let tries = 1; ; tries++) {
+async function retrying<T>(what: string, work: (triedMs: number) => Promise<T>): Promise<T> {
+  for (const began = performance.now(); ;) {
+    const triedMs = performance.now() - began;
     try {
-      return await database.transaction(async (transaction) => {
-        await transaction.query(sql`${lock(database.schema)}; ${GIVE_WAY}`);
-        return work(transaction);
-      });
+      return await work(triedMs);
     } catch (cause) {
       if (!isConflict(cause)) throw cause;
-      if (tries === TRIES) {
+      if (triedMs > GIVE_UP_MS) {
         throw new SignalboxError(
           'table-locked',
-          'Another transaction kept a table locked, so nothing was changed. Find it in pg_stat_activity, and try again when it has ended.',
+          `Another transaction kept ${what} locked for a minute. Find it in pg_stat_activity, and try again when it has ended. What was done so far is kept, and is safe.`,
           { cause },
         );
       }
     }
-    await sleep(PAUSE_MS);
+    await sleep(Math.min(1000, 200 + triedMs / 10));
   }
 }
 
-/** Safe to repeat, and to run from several processes at once. */
-export function migrate(database: Database, entities: Entities): Promise<void> {
-  return changeSchema(database, async (transaction) => {
-    for (const statement of await plan(transaction, database.schema, entities))
-      await transaction.query(statement);
+function inSchemaTransaction<T>(
+  database: Database,
+  patience: Fragment,
+  work: (transaction: Connection) => Promise<T>,
+): Promise<T> {
+  return database.ownTransaction(async (transaction) => {
+    await transaction.query(sql`SET LOCAL lock_timeout = 0; ${lock(database.schema)}; ${patience}`);
+    return work(transaction);
   });
 }
 
-/** The transaction that `migrate` would run now, as its statements. */
-export async function pendingStatements(database: Database, entities: Entities): Promise<string[]> {
-  const pending = await plan(database, database.schema, entities);
-  if (pending.length === 0) return [];
+/** Runs `work` in a transaction, with no other change to this installation's schema under way. */
+export const changeSchema = <T>(
+  database: Database,
+  work: (transaction: Connection) => Promise<T>,
+): Promise<T> =>
+  retrying("one of Signalbox's tables", () =>
+    inSchemaTransaction(database, WAIT_FOR_WORKERS, work),
+  );
+
+/** The same, for work that locks a table that the application writes. It must lock no other. */
+export const changeTable = <T>(
+  database: Database,
+  table: readonly string[],
+  work: (transaction: Connection) => Promise<T>,
+): Promise<T> =>
+  retrying(`the table ${table.join('.')}`, (triedMs) =>
+    inSchemaTransaction(database, waitBriefly(triedMs), work),
+  );
+
+export async function migrateSchema(database: Database): Promise<void> {
+  const { schema } = database;
+  let from = -1;
+  // A step that is not a migration's last leaves no mark, so they are counted from the last version seen.
+  for (let done = 0, isPending = true; isPending;) {
+    [from, done, isPending] = await changeSchema(
+      database,
+      async (transaction): Promise<[number, number, boolean]> => {
+        const version = await versionOf(transaction, schema);
+        const index = version === from ? done : 0;
+        const step = (await planSchema(transaction, schema, version))[index];
+        if (step) await transaction.query(inSequence(step));
+        return [version, index + 1, step !== undefined];
+      },
+    );
+  }
+}
+
+/** The functions that the triggers of schema 2 called, once no trigger is left that does. */
+export async function dropOldCaptureFunctions(database: Database): Promise<void> {
+  const find = (connection: Connection): Promise<{ name: string; isUsed: boolean }[]> =>
+    connection.query(sql`
+      SELECT p.oid::regprocedure::text AS name, proname <> 'resolve' AND EXISTS (SELECT FROM pg_trigger WHERE tgfoid = p.oid) AS "isUsed"
+      FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace
+      WHERE nspname = ${database.schema} AND proname ~ '^((capture|resolve)_[0-9a-f]{16}|resolve)$'`);
+  const isDue = (found: Awaited<ReturnType<typeof find>>): boolean =>
+    found.length > 0 && !found.some(({ isUsed }) => isUsed);
+  if (!isDue(await find(database))) return;
+  await changeTable(database, [database.schema, 'outbox'], async (transaction) => {
+    const found = await find(transaction);
+    // PostgreSQL has quoted the names.
+    const names = join(found.map(({ name }) => verbatim(name)));
+    if (isDue(found))
+      await transaction.query(
+        sql`DROP TRIGGER IF EXISTS resolve ON sb.outbox; DROP FUNCTION ${names}`,
+      );
+  });
+}
+
+/** Transactions as the statements of a script. */
+export async function printTransactions(
+  database: Database,
+  transactions: readonly (readonly Fragment[])[],
+): Promise<string[]> {
   // Whoever runs it must find the tables that the application finds.
   const path = await database.query<{ name: string }>(
     sql`SELECT unnest(current_schemas(false))::text AS name`,
   );
   const names = path.length > 0 ? path.map(({ name }) => identifier(name)) : [quoted('')];
-  return [
-    sql`BEGIN`,
-    lock(database.schema),
-    GIVE_WAY,
-    sql`SET LOCAL search_path = ${join(names)}`,
-    ...pending,
-    sql`COMMIT`,
-  ].map((statement) => statement.render(database.schema, []));
-}
-
-/** Throws unless the schema and the triggers are in place. */
-export async function verify(
-  engine: Pick<Engine, 'database' | 'entities' | 'triggered'>,
-  connection: Connection = engine.database,
-): Promise<void> {
-  const { schema } = engine.database;
-  const version = await versionOf(connection, schema);
-  if (version < SCHEMA_VERSION) {
-    throw new SignalboxError(
-      'not-migrated',
-      `Signalbox's schema "${schema}" is ${version === 0 ? 'missing' : 'out of date'}. Run box.migrate() or "signalbox migrate" first.`,
-    );
-  }
-  engine.triggered = await verifyCapture(connection, schema, engine.entities);
+  return transactions
+    .flatMap((statements) => [
+      sql`BEGIN ISOLATION LEVEL READ COMMITTED`,
+      lock(database.schema),
+      WAIT_FOR_WORKERS,
+      sql`SET LOCAL search_path = ${join(names)}`,
+      ...statements,
+      sql`COMMIT`,
+    ])
+    .map((statement) => statement.render(database.schema, []));
 }

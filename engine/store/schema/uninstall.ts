@@ -1,5 +1,5 @@
 import type { Connection } from '../../../db/database.js';
-import { identifier, join, sql, verbatim, type Fragment } from '../../../db/sql.js';
+import { identifier, inSequence, join, sql, verbatim, type Fragment } from '../../../db/sql.js';
 import { codeOf, messageOf, SignalboxError } from '../../../errors.js';
 import { namesMadeBy } from './migrate.js';
 
@@ -24,35 +24,73 @@ export async function isQueueSchema(connection: Connection, schema: string): Pro
   return ledger.length > 0;
 }
 
-/** Drops our objects in a schema, and the schema unless others are left in it. */
+const spaceOf = (schema: string): Fragment =>
+  sql`(SELECT oid FROM pg_namespace WHERE nspname = ${schema})`;
+
+const functionsOf = (schema: string, isOurs: Ownership): Fragment =>
+  sql`pronamespace = ${spaceOf(schema)} AND ${isOurs(sql`proname::text`)}`;
+
+const relationsOf = (schema: string, isOurs: Ownership, kinds: string[]): Fragment => sql`
+  SELECT oid::regclass::text AS name FROM pg_class
+  WHERE relnamespace = ${spaceOf(schema)} AND relkind::text = ANY(${kinds}) AND ${isOurs(sql`relname::text`)}`;
+
+async function dropAll(transaction: Connection, kind: Fragment, names: Fragment): Promise<void> {
+  // PostgreSQL has quoted the names.
+  const found = (await transaction.query<{ name: string }>(names)).map(({ name }) =>
+    verbatim(name),
+  );
+  if (found.length > 0) await transaction.query(sql`DROP ${kind} ${join(found)}`).catch(refuse);
+}
+
+/** Throws if the application has something that depends on one of our tables. It changes nothing. */
+export async function checkDroppable(
+  transaction: Connection,
+  schema: string,
+  isOurs: Ownership,
+): Promise<void> {
+  await transaction.query(sql`SAVEPOINT trying`);
+  await dropAll(transaction, sql`TABLE`, relationsOf(schema, isOurs, ['r', 'p']));
+  await transaction.query(sql`ROLLBACK TO trying`);
+}
+
+export interface TableTriggers {
+  readonly table: readonly string[];
+  readonly names: readonly string[];
+}
+
+/** The triggers that call our functions, by table. */
+export const listTriggers = (
+  connection: Connection,
+  schema: string,
+  isOurs: Ownership,
+): Promise<TableTriggers[]> =>
+  connection.query(sql`
+    SELECT ARRAY[n.nspname, c.relname]::text[] AS table, array_agg(tgname::text) AS names
+    FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid JOIN pg_class c ON c.oid = tgrelid JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE ${functionsOf(schema, isOurs)} AND tgparentid = 0 GROUP BY 1 ORDER BY 1`);
+
+export async function dropTriggers(
+  transaction: Connection,
+  { table, names }: TableTriggers,
+): Promise<void> {
+  const on = identifier(...table);
+  const drops = names.map((name) => sql`DROP TRIGGER IF EXISTS ${identifier(name)} ON ${on}`);
+  await transaction.query(inSequence([sql`LOCK ONLY ${on}`, sql`LOCK ${on} NOWAIT`, ...drops]));
+}
+
+/** Drops our objects in a schema, and the schema unless others are left in it. Tells whether it is gone. */
 export async function dropOwned(
   transaction: Connection,
   schema: string,
   isOurs: Ownership,
-): Promise<{ triggers: number; isGone: boolean }> {
-  const space = sql`(SELECT oid FROM pg_namespace WHERE nspname = ${schema})`;
-  const drop = async (kind: Fragment, names: Fragment, atOnce = true): Promise<number> => {
-    // PostgreSQL has quoted the names.
-    const found = (await transaction.query<{ name: string }>(names)).map(({ name }) =>
-      verbatim(name),
-    );
-    const groups = atOnce && found.length > 0 ? [join(found)] : found;
-    for (const group of groups) await transaction.query(sql`DROP ${kind} ${group}`).catch(refuse);
-    return found.length;
-  };
-  const functions = sql`pronamespace = ${space} AND ${isOurs(sql`proname::text`)}`;
-  const relations = (kinds: string[]): Fragment => sql`
-    SELECT oid::regclass::text AS name FROM pg_class
-    WHERE relnamespace = ${space} AND relkind::text = ANY(${kinds}) AND ${isOurs(sql`relname::text`)}`;
-  const triggers = (where: Fragment): Fragment => sql`
-    SELECT format('%I ON %s', tgname, tgrelid::regclass) AS name
-    FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid JOIN pg_class c ON c.oid = tgrelid
-    WHERE ${functions} AND tgparentid = 0 AND ${where} ORDER BY tgrelid`;
-  const onOurs = sql`(relnamespace = ${space} AND ${isOurs(sql`relname::text`)})`;
-
-  // The application's tables come first, in the order in which its writes lock them and the outbox.
-  const captures = await drop(sql`TRIGGER`, triggers(sql`NOT ${onOurs}`), false);
-  await drop(sql`TRIGGER`, triggers(onOurs), false);
+): Promise<boolean> {
+  const space = spaceOf(schema);
+  const functions = functionsOf(schema, isOurs);
+  const drop = (kind: Fragment, names: Fragment): Promise<void> =>
+    dropAll(transaction, kind, names);
+  const relations = (kinds: string[]): Fragment => relationsOf(schema, isOurs, kinds);
+  for (const triggers of await listTriggers(transaction, schema, isOurs))
+    await dropTriggers(transaction, triggers);
   await drop(
     sql`FUNCTION`,
     sql`SELECT oid::regprocedure::text AS name FROM pg_proc WHERE ${functions}`,
@@ -66,11 +104,12 @@ export async function dropOwned(
       SELECT oid::regtype::text AS name FROM pg_type
       WHERE typnamespace = ${space} AND typtype = 'e' AND ${isOurs(sql`typname::text`)}`,
   );
+  await drop(sql`TYPE`, relations(['c']));
   const left = await transaction.query(sql`
     SELECT FROM pg_depend
     WHERE refclassid = 'pg_namespace'::regclass AND refobjid = ${space} AND deptype = 'n' LIMIT 1`);
   if (left.length === 0) await transaction.query(sql`DROP SCHEMA ${identifier(schema)}`);
-  return { triggers: captures, isGone: left.length === 0 };
+  return left.length === 0;
 }
 
 function refuse(cause: unknown): never {

@@ -157,7 +157,9 @@ describe('one attempt', () => {
     const mail = server && (await serveMail(onTestFinished, server));
     const given = { to: ['ada@example.com'], subject: ['Hi'], text: ['Hello'] };
     return sendEmail({
-      engine: { outside: { email: mail && emailOptions.parse({ ...mail.email, ...options }) } },
+      engine: {
+        actionSettings: { email: mail && emailOptions.parse({ ...mail.email, ...options }) },
+      },
       parameters: new Parameters(new Map(Object.entries(given))),
       idempotencyKey: 'key',
       signal: new AbortController().signal,

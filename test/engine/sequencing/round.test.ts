@@ -5,7 +5,7 @@ import { Round } from '../../../engine/sequencing/round.js';
 import { StartListeners } from '../../../engine/sequencing/start-listeners.js';
 import type { Command, OutboxItem, StartListener } from '../../../engine/store/items.js';
 import type { OutboxRow } from '../../../engine/store/outbox.js';
-import type { Spec } from '../../../orm/capture/source.js';
+import type { Spec } from '../../../orm/capture/definition.js';
 import { catalogOf } from '../../../project/catalog.js';
 import { entities } from '../../support/entities.js';
 

@@ -1,7 +1,7 @@
 import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { Database, type Connection } from '../../../db/database.js';
-import { BY_KEY, idleLimit } from '../../../db/settings.js';
+import { PLAN_BY_KEY, idleLimit } from '../../../db/settings.js';
 import { sql } from '../../../db/sql.js';
 import { NotUndoable, Postponed } from '../../../engine/steps/errors.js';
 import { SAVEPOINT_PER_STEP, SHARED } from '../../../engine/steps/failure-policy.js';
@@ -44,7 +44,7 @@ interface Step {
 /** Runs the steps side by side in one transaction, and commits it. */
 function runBatch(steps: ((step: Step) => Promise<void>)[], settings = {}) {
   return database.transaction(async (transaction) => {
-    await transaction.query(sql`${idleLimit(LOCK_TIMEOUT)}; ${BY_KEY}`);
+    await transaction.query(sql`${idleLimit(LOCK_TIMEOUT)}; ${PLAN_BY_KEY}`);
     const batch = {
       transaction,
       scheduler: new Scheduler(),
@@ -82,12 +82,12 @@ describe('a step that shares', () => {
 
   it.each<[string, (step: Step) => unknown]>([
     ['written with the others', ({ isolation, add }) => isolation.write(() => add('a'))],
-    ['changed state in memory', ({ isolation }) => isolation.share()],
+    ['changed state in memory', ({ isolation }) => isolation.markShared()],
   ])('cannot be undone once it has %s, even under a later savepoint', async (_, share) => {
     const batch = runBatch([
       async (step) => {
         await share(step);
-        await step.isolation.protect();
+        await step.isolation.openSavepoint();
         await step.isolation.undo();
       },
     ]);
@@ -141,7 +141,7 @@ describe('a deferred constraint', () => {
   const adding =
     (text: string, refused: string[]) =>
     async ({ isolation, add }: Step) => {
-      await isolation.protect();
+      await isolation.openSavepoint();
       await add(text);
       await isolation.commit().catch(async (error) => {
         refused.push(`${text} ${error.code}`);
@@ -166,7 +166,7 @@ describe('a deferred constraint', () => {
 
   it('is still deferred for the step after a check', async () => {
     const breakAndMend = async ({ isolation, add, transaction }: Step) => {
-      await isolation.protect();
+      await isolation.openSavepoint();
       await add('a');
       await transaction.query(sql`DELETE FROM note`);
       await add('b');

@@ -31,8 +31,10 @@ const signedLink = z.object({
 
 export type Link = z.output<typeof signedLink>;
 
-export function linkSettings({ outside }: Pick<ActionServices, 'outside'>): LinkSettings {
-  if (outside.links) return outside.links;
+export function linkSettings({
+  actionSettings,
+}: Pick<ActionServices, 'actionSettings'>): LinkSettings {
+  if (actionSettings.links) return actionSettings.links;
   throw new Fault(
     'links-not-configured',
     'Signed links need the option "links". Give it a url and a secret.',
@@ -68,7 +70,7 @@ const signature = (secret: string, body: string): string =>
 
 /** The URL of a link. `once` is kept only by an opt-in, which an old email must not be able to repeat. */
 export function signLink(
-  engine: Pick<ActionServices, 'outside' | 'entities'>,
+  engine: Pick<ActionServices, 'actionSettings' | 'entities'>,
   link: Omit<Link, 'until'> & { readonly once: string },
   expires: number | string | undefined,
 ): string {

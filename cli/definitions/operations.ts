@@ -1,12 +1,13 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { ConfigChoice } from '../project/config.js';
-import type { DoctorFlags } from './commands/doctor.js';
-import type { InitFlags } from './commands/init.js';
-import type { MigrateFlags } from './commands/migrate.js';
-import type { StudioCommandFlags } from './commands/studio.js';
-import type { UninstallFlags } from './commands/uninstall.js';
-import type { WorkerFlags } from './commands/worker.js';
-import { exitCodeOf, stopSignal } from './stop-signal.js';
+import type { ConfigChoice } from '../../project/config.js';
+import type { DoctorFlags } from '../commands/doctor.js';
+import type { InitFlags } from '../commands/init.js';
+import type { MigrateFlags } from '../commands/migrate.js';
+import type { PurgeFlags } from '../commands/purge.js';
+import type { StudioCommandFlags } from '../commands/studio.js';
+import type { UninstallFlags } from '../commands/uninstall.js';
+import type { WorkerFlags } from '../commands/worker.js';
+import { exitCodeOf, stopSignal } from '../stop-signal.js';
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
@@ -23,7 +24,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .option('--force', 'replace the config and the flowchart if they exist')
     .option('--json', 'print JSON')
     .action(async (flags: InitFlags) => {
-      await (await import('./commands/init.js')).init(config(), flags);
+      await (await import('../commands/init.js')).init(config(), flags);
     });
 
   program
@@ -32,7 +33,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .option('--sql', 'print the pending SQL, and change nothing')
     .option('--json', 'print JSON')
     .action(async (flags: MigrateFlags) => {
-      await (await import('./commands/migrate.js')).migrate(config(), flags);
+      await (await import('../commands/migrate.js')).migrate(config(), flags);
     });
 
   program
@@ -44,7 +45,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .option('--json', 'print the ready line as JSON, and log the start and stop')
     .action(async (flags: WorkerFlags) => {
       const stop = stopSignal((signal) => process.exit(exitCodeOf(signal)));
-      await (await import('./commands/worker.js')).worker(config(), stop, flags);
+      await (await import('../commands/worker.js')).worker(config(), stop, flags);
     });
 
   program
@@ -57,7 +58,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .option('--json', 'print the ready line as JSON')
     .action(async (flags: StudioCommandFlags) => {
       const stop = stopSignal((signal) => process.exit(exitCodeOf(signal)));
-      await (await import('./commands/studio.js')).studio(config(), stop, flags);
+      await (await import('../commands/studio.js')).studio(config(), stop, flags);
     });
 
   program
@@ -70,7 +71,17 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
       '\nIt exits 0 if it finds no error, 2 if it does, and 1 if it cannot connect.',
     )
     .action(async (flags: DoctorFlags) => {
-      await (await import('./commands/doctor.js')).doctor(config(), flags);
+      await (await import('../commands/doctor.js')).doctor(config(), flags);
+    });
+
+  program
+    .command('purge')
+    .description("remove an entity's or an attribute's stored values from every change")
+    .argument('<Entity[.attribute]>', 'such as Session, or User.resetToken')
+    .option('--dry-run', 'count the changes, and remove nothing')
+    .option('--json', 'print JSON')
+    .action(async (what: string, flags: PurgeFlags) => {
+      await (await import('../commands/purge.js')).purgeValues(config(), what, flags);
     });
 
   program
@@ -79,7 +90,7 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .argument('<group>')
     .option('--json', 'print JSON')
     .action(async (group: string, flags: { json?: boolean }) => {
-      await (await import('./commands/unsubscribe.js')).unsubscribe(config(), group, flags);
+      await (await import('../commands/unsubscribe.js')).unsubscribe(config(), group, flags);
     });
 
   program
@@ -88,6 +99,6 @@ export function addOperations(program: Command, config: () => ConfigChoice): voi
     .option('--yes', 'do it; this cannot be undone')
     .option('--json', 'print JSON')
     .action(async (flags: UninstallFlags) => {
-      await (await import('./commands/uninstall.js')).uninstall(config(), flags);
+      await (await import('../commands/uninstall.js')).uninstall(config(), flags);
     });
 }

@@ -4,14 +4,14 @@ import { SignalboxError } from '../errors.js';
 import { addDeclaredEntities } from '../orm/metadata/declared.js';
 
 /** An open data source with the application's entities, that knows nothing of its servers. */
-export async function openTwin(
+export async function openCopy(
   { options }: DataSource,
   url: string,
   metadata: readonly string[],
 ): Promise<DataSource> {
   if (options.type !== 'postgres')
     throw new SignalboxError('invalid-argument', 'The data source\'s type must be "postgres".');
-  const twin = new DataSource({
+  const copy = new DataSource({
     ...options,
     url,
     host: undefined,
@@ -27,17 +27,17 @@ export async function openTwin(
     migrationsRun: false,
     dropSchema: false,
   });
-  await addDeclaredEntities(twin, metadata);
-  return twin.initialize();
+  await addDeclaredEntities(copy, metadata);
+  return copy.initialize();
 }
 
-export async function createTables(twin: DataSource, byMigrations: boolean): Promise<void> {
-  const own = twin.options.type === 'postgres' ? twin.options.schema : undefined;
+export async function createTables(copy: DataSource, byMigrations: boolean): Promise<void> {
+  const own = copy.options.type === 'postgres' ? copy.options.schema : undefined;
   // Migrations create the schemas that they need, but TypeORM keeps its list of them in the default one.
-  const schemas = byMigrations ? [own] : twin.entityMetadatas.map(({ schema }) => schema);
+  const schemas = byMigrations ? [own] : copy.entityMetadatas.map(({ schema }) => schema);
   for (const schema of new Set(schemas)) {
     if (schema)
-      await twin.query(sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`.render('', []));
+      await copy.query(sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`.render('', []));
   }
-  await (byMigrations ? twin.runMigrations() : twin.synchronize());
+  await (byMigrations ? copy.runMigrations() : copy.synchronize());
 }

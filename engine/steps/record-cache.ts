@@ -4,17 +4,16 @@ import type { Entities } from '../../orm/entities.js';
 import type { Column, Entity } from '../../orm/entity.js';
 import { recordKey } from '../../orm/ids.js';
 import { Reader } from '../../orm/reads.js';
-import type { Row } from '../../orm/row.js';
 import { missingTarget, refusalToLock, underRowSecurity } from '../../orm/row-security.js';
+import type { Row } from '../../orm/row.js';
 import { updateAll, type Update } from '../../orm/writes.js';
 import type { Position } from '../interpreter/state.js';
-import { lastValues, type Deleted } from '../signals/change-log.js';
-import { readImages, type Images } from '../store/log.js';
+import { lastValues, readImages, type Deleted, type Images } from '../signals/change-log.js';
 import { Postponed } from './errors.js';
 import { memoised, type Scheduler } from './scheduler.js';
 
 /** The records that a batch has read, and the grouped statements that read and write them. */
-export class Rows {
+export class RecordCache {
   private readonly reader: Reader;
   private readonly seen = new Map<string, Row | undefined>();
   private readonly locked = new Set<string>();
@@ -36,7 +35,7 @@ export class Rows {
   }
 
   /** The current row, locked until the batch commits; or the last values of one that is deleted. */
-  async hold(entity: Entity, id: string): Promise<{ row: Row; deletedAt?: Position } | undefined> {
+  async lock(entity: Entity, id: string): Promise<{ row: Row; deletedAt?: Position } | undefined> {
     const key = recordKey(entity.rootName, id);
     if (this.deleted.has(key)) return this.deleted.get(key);
     const row = this.locked.has(key)

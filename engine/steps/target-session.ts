@@ -1,9 +1,9 @@
 import type { EntityManager } from 'typeorm';
-import { isTransient } from '../db/database.js';
-import { Fault, messageOf } from '../errors.js';
-import type { Entities } from '../orm/entities.js';
-import { publicId } from '../orm/ids.js';
-import type { RecordServices } from '../orm/records/session.js';
+import { isTransient } from '../../db/database.js';
+import { Fault, messageOf } from '../../errors.js';
+import type { Entities } from '../../orm/entities.js';
+import { publicId } from '../../orm/ids.js';
+import type { RecordServices } from '../../orm/records/session.js';
 
 /** Sets up a transaction for a target, such as with the tenant that row-level security asks for. */
 export type SessionSetup = (context: {
