@@ -6,6 +6,7 @@ import { href, useLocation, type Search } from './client/location.js';
 import { useQuery } from './client/query.js';
 import { SessionContext, useSession } from './client/session.js';
 import { DesignerPage } from './designer/page.js';
+import { CapturePage } from './pages/capture.js';
 import { ComparePage } from './pages/compare.js';
 import { FlowchartPage } from './pages/flowchart.js';
 import { FlowchartsPage } from './pages/flowcharts.js';
@@ -32,6 +33,7 @@ const FOR_ADMINISTRATORS = [
   'Processes',
   'Incidents',
   'Signals',
+  'Capture',
   'Inbox',
   'Records',
 ];
@@ -64,6 +66,8 @@ function pageAt(
       ) : (
         <SignalPage position={Number(first)} />
       );
+    case 'capture':
+      return <CapturePage />;
     case 'inbox':
       return <InboxPage search={search} />;
     case 'records':

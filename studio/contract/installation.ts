@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { forAdministrators, forUsers, maybeText, names } from './shapes.js';
 
-const pile = z.object({
+const backlog = z.object({
   size: z.number(),
   age: z.number().describe('Seconds.'),
   isEstimate: z.boolean(),
@@ -17,10 +17,10 @@ export const installation = {
     'Show lag, workers and throughput',
     {},
     z.object({
-      outbox: pile,
-      inbox: pile,
-      jobs: pile,
-      incidents: pile,
+      outbox: backlog,
+      inbox: backlog,
+      jobs: backlog,
+      incidents: backlog,
       timerLag: z.number(),
       workers: z.array(z.object({ host: z.string(), pid: z.number(), abilities: names })),
       groups: z.array(z.object({ name: z.string(), lag: z.number(), unserved: z.number() })),
@@ -38,6 +38,22 @@ export const installation = {
           severity: z.enum(['ok', 'warning', 'error']),
           message: z.string(),
           fix: maybeText,
+        }),
+      ),
+    }),
+  ),
+  'GET /capture': forAdministrators(
+    'Say which entities are captured, with which values, and why',
+    {},
+    z.object({
+      entities: z.array(
+        z.object({
+          name: z.string().describe('`Lead`, or for a many-to-many link `Lead.tags`.'),
+          captured: z.boolean(),
+          values: names.describe('The attributes whose values each change stores, besides keys.'),
+          lastValues: names.describe('Those that a deletion stores as well.'),
+          whole: z.boolean().describe('Whether `values` are all that are not hidden.'),
+          reasons: names.describe('Who needs it.'),
         }),
       ),
     }),

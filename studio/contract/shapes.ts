@@ -113,7 +113,10 @@ export const change = z.object({
   user: maybeText,
   processId: maybeText,
   silent: z.boolean(),
-  values: z.record(z.string(), z.object({ before: z.unknown(), after: z.unknown() })),
+  changed: names.describe('The attributes that changed.'),
+  values: z
+    .record(z.string(), z.object({ before: z.unknown(), after: z.unknown() }))
+    .describe('Those of them whose values were stored.'),
 });
 
 /** How many processes stand at an element, and how often and how quickly it was completed. */

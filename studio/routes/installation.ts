@@ -1,3 +1,4 @@
+import { listCaptured } from '../../engine/operations/captured.js';
 import { readHealth } from '../../engine/store/health.js';
 import { countStepsPerMinute } from '../../engine/store/history.js';
 import { listLiveWorkers } from '../../engine/store/workers.js';
@@ -22,6 +23,8 @@ export const installationRoutes: Handlers<keyof typeof installation> = {
     })),
 
   'GET /doctor': (_, { box }) => box.doctor(),
+
+  'GET /capture': async (_, { context }) => ({ entities: await context.read(listCaptured) }),
 
   async 'GET /vocabulary'(_, { context }) {
     const { engine } = context;

@@ -96,6 +96,41 @@ it('edits a rule, with its problems by line', async () => {
   expect(await app.leads.find()).toMatchObject([{ status: 'Ada' }]);
 });
 
+it('shows what is captured and why, and changes whose values were not stored', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const app = await createApp({
+    capture: { entities: 'used', changeLog: ['Lead.status'], exclude: ['Lead.count'] },
+  });
+  await app.box.subscribers.add(markup, { entity: 'Lead', attributes: ['status'] }, () => {});
+  const { id } = await app.leads.save({ name: 'Ada' });
+  await app.leads.update(id, { name: 'Ada L.', status: 'Won' });
+  await app.leads.update(id, { count: 5 });
+  await app.settle();
+  const { url } = await serveStudio(app);
+  const page = await visit(url);
+  await open(page, 'Capture');
+  const row = (name: string) =>
+    page.getByRole('row').filter({ has: page.getByRole('cell', { name, exact: true }) });
+  await sees(row('Lead'), 'Keys, and status');
+  await sees(row('Lead'), 'capture.changeLog');
+  await sees(row('Lead'), `the subscriber "${markup}"`);
+  await sees(row('Account'), 'not captured');
+  expect(await page.locator('main img').count()).toBe(0);
+  await app.deploy(flowchart('welcome', 'Account', [created()]));
+  await sees(row('Account'), 'the flowchart "welcome"');
+  await shoot(page, 'capture used');
+
+  await page.goto(`${url}/#/records/Lead/${id}`);
+  const changes = page.getByRole('region', { name: 'Changes' });
+  await sees(changes, 'created');
+  expect(await changes.locator('tbody td:last-child').allTextContents()).toEqual([
+    'Only attributes that are not shown here changed.',
+    expect.stringMatching(/^namechanged, value not storedstatus.*New.*Won/),
+    'created',
+  ]);
+  await shoot(page, 'changes not stored');
+});
+
 it('keeps names and values text, and shows a user only what is theirs, by keyboard', async () => {
   const markup = '<img src=x onerror=alert(1)>';
   const app = await createApp({
@@ -143,7 +178,11 @@ it('keeps names and values text, and shows a user only what is theirs, by keyboa
 });
 
 it('shows every page of the example CRM, with nothing too wide for a laptop', async () => {
-  const app = await createApp({ orm: { entities: crmOptions.entities }, worker: false });
+  const app = await createApp({
+    orm: { entities: crmOptions.entities },
+    capture: crm.capture,
+    worker: false,
+  });
   const { box } = app;
   crm.setup(box as never);
   box.actions.define('notify-team', { external: true }, () => undefined);
@@ -193,6 +232,7 @@ it('shows every page of the example CRM, with nothing too wide for a laptop', as
     incidents: 'No incident is open.',
     signals: 'update.Lead.1',
     [`signals/${position}`]: 'All names of this event',
+    capture: 'the flowchart "lead-follow-up"',
     inbox: 'Call Edsger back',
     'records/Lead': 'Edsger',
     'records/Lead/1': 'lead-follow-up',

@@ -75,6 +75,7 @@ async function furnish() {
     'GET /me': [],
     'GET /overview': [],
     'GET /doctor': [],
+    'GET /capture': [],
     'GET /vocabulary': [],
     'GET /entities': [],
     'GET /flowcharts': [],

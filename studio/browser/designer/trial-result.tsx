@@ -4,7 +4,7 @@ import { Awaited, type Wait } from '../pages/waits.js';
 import { Input, Payload } from '../ui/controls.js';
 import { DialogButton } from '../ui/form.js';
 import { Notice, Section } from '../ui/page.js';
-import { Badge, Changed, Status, Values } from '../ui/text.js';
+import { Badge, Changed, Status, Update, Values } from '../ui/text.js';
 import type { Plan } from './trial.js';
 
 type Result = Answer<'POST /trials'>;
@@ -143,10 +143,14 @@ export function TrialResult(props: {
         )}
       </List>
       <List title="It would write" items={result.writes}>
-        {({ action, target, values }) => (
+        {({ action, target, changed, values }) => (
           <>
             <strong>{`${action} ${target.type} ${target.id}`}</strong>
-            <Changed values={values} />
+            {action === 'update' ? (
+              <Update changed={changed} values={values} />
+            ) : (
+              <Changed changed={changed} values={values} />
+            )}
           </>
         )}
       </List>

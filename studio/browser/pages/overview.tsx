@@ -27,21 +27,21 @@ function Tile(props: {
   );
 }
 
-const Pile = ({
+const BacklogTile = ({
   title,
-  pile,
+  backlog,
   to,
 }: {
   title: string;
-  pile: Overview['outbox'];
+  backlog: Overview['outbox'];
   to?: string;
 }): JSX.Element => (
   <Tile
     title={title}
     to={to}
-    value={`${pile.isEstimate ? '≈ ' : ''}${number(pile.size)}`}
-    note={pile.size > 0 ? `the oldest for ${duration(pile.age * 1000)}` : 'none'}
-    isBad={pile.size > 0 && (to !== undefined || pile.age > LATE_SECONDS)}
+    value={`${backlog.isEstimate ? '≈ ' : ''}${number(backlog.size)}`}
+    note={backlog.size > 0 ? `the oldest for ${duration(backlog.age * 1000)}` : 'none'}
+    isBad={backlog.size > 0 && (to !== undefined || backlog.age > LATE_SECONDS)}
   />
 );
 
@@ -79,10 +79,10 @@ export function OverviewPage(): JSX.Element {
                 note={workers.length > 0 ? 'running' : 'nothing moves'}
                 isBad={workers.length === 0}
               />
-              <Pile title="Open incidents" pile={incidents} to={href(['incidents'])} />
-              <Pile title="Signals waiting" pile={outbox} />
-              <Pile title="Steps waiting" pile={inbox} />
-              <Pile title="Actions waiting" pile={jobs} />
+              <BacklogTile title="Open incidents" backlog={incidents} to={href(['incidents'])} />
+              <BacklogTile title="Signals waiting" backlog={outbox} />
+              <BacklogTile title="Steps waiting" backlog={inbox} />
+              <BacklogTile title="Actions waiting" backlog={jobs} />
               <Tile
                 title="Timer lag"
                 value={duration(timerLag * 1000)}

@@ -7,7 +7,7 @@ import { useSession, type Entity } from '../client/session.js';
 import { DialogButton } from '../ui/form.js';
 import { Loaded, Page, Section } from '../ui/page.js';
 import { PagedTable } from '../ui/table.js';
-import { Author, Changed, Time, Values } from '../ui/text.js';
+import { Author, Time, Update, Values } from '../ui/text.js';
 import { ProcessTable } from './processes.js';
 import { RecordFields, valuesIn } from './record-fields.js';
 import { StartProcess } from './start-process.js';
@@ -106,14 +106,14 @@ export function RecordPage({ type, id }: { type: string; id: string }): JSX.Elem
           <PagedTable
             pages={changes}
             keyOf={({ position }) => position}
-            empty="The log has no change to this record."
+            empty="The log has no change to this record. It has only those made while the entity was captured."
             columns={[
               ['When', ({ at }) => <Time at={at} />],
               ['By', (change) => <Author {...change} />],
               [
                 'Change',
-                ({ action, values }) =>
-                  action === 'update' ? <Changed values={values} /> : `${action}d`,
+                ({ action, changed, values }) =>
+                  action === 'update' ? <Update changed={changed} values={values} /> : `${action}d`,
               ],
             ]}
           />

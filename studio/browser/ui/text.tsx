@@ -8,7 +8,7 @@ export type Tone = 'good' | 'busy' | 'warn' | 'bad' | 'plain';
 const TONES = new Map<string, Tone>(
   Object.entries({
     good: ['ended', 'completed', 'started', 'resolved', 'ok'],
-    busy: ['active', 'waiting', 'open', 'backlog'],
+    busy: ['active', 'waiting', 'open', 'backlog', 'captured'],
     warn: ['paused', 'warning', 'repaired', 'skipped'],
     bad: ['failed', 'incident', 'error'],
   }).flatMap(([tone, words]) => words.map((word) => [word, tone as Tone] as const)),
@@ -95,17 +95,33 @@ export const Values = ({
   />
 );
 
-export const Changed = ({
+type Differences = Record<string, { before?: unknown; after?: unknown }>;
+
+/** An attribute that is in `changed` and not in `values` changed without its values being stored. */
+export function Changed({
   values,
+  changed = Object.keys(values),
 }: {
-  values: Record<string, { before?: unknown; after?: unknown }>;
-}): JSX.Element => (
-  <Facts
-    of={Object.entries(values).map(([name, { before, after }]) => [
-      name,
+  values: Differences;
+  changed?: readonly string[];
+}): JSX.Element {
+  const stored = new Map(Object.entries(values));
+  const describe = (name: string): JSX.Element => {
+    const pair = stored.get(name);
+    if (!pair) return <span class="quiet">changed, value not stored</span>;
+    return (
       <>
-        {before !== null && <del>{shown(before)}</del>} <code>{shown(after)}</code>
-      </>,
-    ])}
-  />
-);
+        {pair.before !== null && <del>{shown(pair.before)}</del>} <code>{shown(pair.after)}</code>
+      </>
+    );
+  };
+  return <Facts of={changed.map((name) => [name, describe(name)])} />;
+}
+
+/** An update can name no attribute: it changed only hidden ones, or those that this user may not read. */
+export const Update = (change: { values: Differences; changed: readonly string[] }): JSX.Element =>
+  change.changed.length > 0 ? (
+    <Changed {...change} />
+  ) : (
+    <div class="quiet">Only attributes that are not shown here changed.</div>
+  );
