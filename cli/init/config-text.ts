@@ -15,6 +15,10 @@ export interface ConfigPlan extends DataSourceExport {
 const SETTINGS = [
   '  dataSource,',
   `  flowcharts: ['${FOLDER}'],`,
+  '  // Stores only the changes and values that something listens to. Give every program the same.',
+  "  capture: { entities: 'used' },",
+  '  // Workers remove what is older.',
+  "  retention: { signals: 'P30D', history: 'P1Y', processes: 'P1Y' },",
   '  // Without Redis, the queue is kept in PostgreSQL.',
   '  // redis: process.env.REDIS_URL,',
   '  // The actions that service tasks name:',

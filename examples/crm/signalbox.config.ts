@@ -15,6 +15,9 @@ export default {
   // Leave this out in your own application, and Signalbox's tables go in the schema "signalbox".
   schema: 'signalbox_demo',
   flowcharts: ['flowcharts'],
+  // Only what the flowcharts listen to is stored, and every change to these, which the demo shows.
+  capture: { entities: 'used', changeLog: ['Lead', 'Opportunity', 'Task'] },
+  retention: { signals: 'P30D', history: 'P1Y', processes: 'P1Y' },
   // Only lead capture and the drip campaign need these two. Mount box.email.handler at LINK_URL.
   links: LINK_URL && LINK_SECRET ? { url: LINK_URL, secret: LINK_SECRET } : undefined,
   email:

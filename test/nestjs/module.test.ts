@@ -10,7 +10,7 @@ import { Action, SignalboxModule } from '../../nestjs/index.js';
 import { createStudio } from '../../studio/index.js';
 import { scratchFolder, writeFiles } from '../support/scratch.js';
 import { sharedApp } from '../support/shared-app.js';
-import { Lead } from '../support/entities.js';
+import { Account, Lead } from '../support/entities.js';
 import { admin, authenticate, clientOf } from '../support/studio.js';
 import { calling, createNest, fileOf, moduleOf, ormOptions, redis, typeOrm } from './nest.js';
 
@@ -62,6 +62,35 @@ it("deploys a folder's flowcharts and rules, and serves requests as their user, 
   );
   const { items } = await clientOf(`${url}/flows`, admin).ok('GET /processes?flowchart=calls');
   expect(items).toMatchObject([{ status: 'ended' }]);
+});
+
+it('captures only what its flowcharts use', async () => {
+  class Scoring {
+    @Action('score') score() {
+      return { score: 1 };
+    }
+  }
+  const nest = await createNest({
+    imports: [
+      await typeOrm(),
+      SignalboxModule.forRoot({
+        redis,
+        capture: { entities: 'used' },
+        retention: { signals: 'P30D' },
+        migrate: true,
+        flowcharts: [fileOf(calling('score'))],
+        worker: true,
+      }),
+    ],
+    providers: [Scoring],
+  });
+  await nest.init();
+  const [box, { manager }] = [nest.get(Signalbox), nest.get(DataSource)];
+  await manager.save(Account, { name: 'Acme' });
+  await manager.save(Lead, { name: 'Ada' });
+  await box.settled();
+  expect(await box.processes.list()).toMatchObject([{ status: 'ended', variables: { score: 1 } }]);
+  expect((await box.signals.list()).map(({ name }) => name)).toEqual(['create.Lead', '@create']);
 });
 
 it('takes its options and a named data source from other providers, in a testing module', async () => {

@@ -31,6 +31,22 @@ async function open(
 const created = b.start('start', b.signal('@create'));
 const stamp = (id: string) => b.script(id, `$${id} = datetime\\now();`);
 
+it('captures only what is used, if the config says so', async () => {
+  const path = [created, b.catchEvent('day', b.after('P1D')), b.wait('edit', 'update.Lead.{$id}')];
+  const { app, lead } = await open([b.flowchart('f', 'Lead', path)], {
+    capture: { entities: 'used' },
+    retention: { signals: 'PT1H' },
+  });
+  await app.dataSource.manager.save('Account', { name: 'Acme' });
+  const ada = await lead();
+  await app.clock.advance('P2D');
+  await app.dataSource.manager.update(Lead, ada.id, { name: 'Ada L.' });
+  (await app.process('f')).expectPath('start', 'day', 'edit');
+  expect(await app.box.changes.list({ type: 'Account', id: 1 })).toEqual([]);
+  const [update, creation] = await app.box.changes.list(ada);
+  expect([update.changed, update.values, creation.action]).toEqual([['name'], {}, 'create']);
+});
+
 describe('the clock', () => {
   it('fires each timer on the way at its own time, and none that is not due', async () => {
     const path = [created, b.catchEvent('day', b.after('P1D')), stamp('first')];

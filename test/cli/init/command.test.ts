@@ -19,6 +19,9 @@ describe('the command', () => {
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
     expect(stdout).toContain('Wrote signalbox.config.js.\nWrote flowcharts/user-approval.bpmn');
     expect(stdout).toMatch(/migrate.*worker --watch.*processes.*broadcast approved\.User\.ID /s);
+    expect(readFileSync(join(cwd, 'signalbox.config.js'), 'utf8')).toMatch(
+      /^ {2}capture: \{ entities: 'used' \},$.*^ {2}retention: \{ signals: 'P30D'/ms,
+    );
     expect(await signalbox(['check'], { cwd })).toMatchObject({
       stdout: 'No problems in 1 file.\n',
     });
