@@ -40,7 +40,10 @@ it.each(commands('formula'))('%s', async (line) => {
 });
 
 it("checks, deploys and broadcasts as shown, with the configuration page's file", async () => {
-  const { url, redis, box, dataSource } = await createApp({ worker: false });
+  const { url, redis, box, dataSource } = await createApp({
+    capture: { entities: 'used' },
+    worker: false,
+  });
   await dataSource.query('INSERT INTO lead (id, amount) VALUES (42, 5000)');
   const cwd = scratchFolder();
   const env = { DATABASE_URL: url, REDIS_URL: redis };

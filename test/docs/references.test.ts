@@ -49,12 +49,12 @@ async function open() {
 
 it('the examples on the page about signals do what it says', async () => {
   const { app, box, create, names } = await open();
-  const { dataSource, redis } = app;
+  const { dataSource } = app;
   const [lead, contact, meeting] = await Promise.all(
     ['Lead', 'Contact', 'Meeting'].map((type) => create(type)),
   );
   const invoice = dataSource.manager.create('Invoice', { id: 1, name: 'First' });
-  const [reports, broadcasts, narrowing, ...rest] = examples('signals', 'ts');
+  const [reports, broadcasts, ...rest] = examples('signals', 'ts');
   expect(rest).toEqual([]);
   const scope = { box, dataSource, lead, contact, meeting, manager: dataSource.manager };
   await run(reports, { ...scope, answer: { id: 'a' } });
@@ -74,7 +74,29 @@ it('the examples on the page about signals do what it says', async () => {
       'paid.1',
     ]),
   );
+});
 
+it("the capture page's first example stores only what is used, and the change log's entity", async () => {
+  const { dataSource, redis } = await createApp({ orm: { entities }, migrate: false });
+  const box = await run(`return ${examples('capture', 'ts')[0]}`, {
+    dataSource,
+    Signalbox: { connect: (options) => Signalbox.connect({ ...options, redis }) },
+  });
+  onTestFinished(() => box.close());
+  await box.migrate();
+  await box.startWorker();
+  const lead = await box.records.create('Lead', { name: 'Ada' });
+  const deal = await box.records.create('Deal', { stage: 'Open' });
+  await box.settled();
+  expect(await box.changes.list(lead)).toEqual([]);
+  expect(await box.changes.list(deal)).toMatchObject([{ values: { stage: { after: 'Open' } } }]);
+});
+
+it("the capture page's second example leaves an entity out, and names parent links", async () => {
+  const { app, box, names } = await open();
+  const { dataSource, redis } = app;
+  const [, narrowing, ...rest] = examples('capture', 'ts');
+  expect(rest).toEqual([]);
   const before = (await names()).length;
   const narrowed = await run(`return ${narrowing}`, {
     dataSource,

@@ -34,7 +34,7 @@ import { dataSource } from './data-source.js';
 import { fulfil } from './fulfil.js';
 import { Lead } from './lead.js';
 
-void Signalbox.connect({ dataSource }).then(async (box) => {
+void Signalbox.connect({ dataSource, capture: { entities: 'used' } }).then(async (box) => {
   for (const one of [bigDeal, fulfil])
     for (const { warnings } of await box.flowcharts.deploy(await one.toXml())) warnings.forEach((x) => console.log(x));
   await box.startWorker();
