@@ -108,3 +108,10 @@ export function refusingNow<T>(work: () => T): T {
 /** `1 error`, `2 errors` */
 export const count = (number: number, one: string, many = `${one}s`): string =>
   `${number} ${number === 1 ? one : many}`;
+
+const SHOWN = 8;
+
+/** The first few names, for a message. */
+export const listed = (names: readonly string[]): string =>
+  names.slice(0, SHOWN).join(', ') +
+  (names.length > SHOWN ? ` and ${names.length - SHOWN} more` : '');

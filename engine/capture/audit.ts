@@ -1,5 +1,5 @@
 import type { Connection } from '../../db/database.js';
-import { SignalboxError } from '../../errors.js';
+import { listed, SignalboxError } from '../../errors.js';
 import { isChangeSignal } from '../../flowcharts/signal-name.js';
 import { usesOf } from '../../flowcharts/uses.js';
 import {
@@ -33,8 +33,10 @@ export type TableStatus =
   /** A view, which cannot be captured. */
   | 'view'
   | 'missing-triggers'
-  /** Its triggers are disabled or out of date, or were made for other options. */
+  /** Its triggers are disabled or out of date. */
   | 'stale'
+  /** The last migration had other capture options than this program. */
+  | 'other-options'
   /** It has triggers, though this program leaves it out. */
   | 'surplus';
 
@@ -58,15 +60,18 @@ function statusOf(
   if (kind === 'other') return 'view';
   if (!root) return 'tableless';
   if (!row) return hasAny ? 'stale' : 'new';
-  const { keeps, hidden, specs } = row.layout;
+  const { keeps, hidden, specs, changeLog } = row.layout;
   const shown = specs
     .flatMap(({ attributes }) => Object.values(attributes))
     .filter((column) => !hidden.includes(column));
   const conflicts =
-    keeps !== definition.keeps || definition.hidden.some((column) => shown.includes(column));
+    keeps !== definition.keeps ||
+    definition.hidden.some((column) => shown.includes(column)) ||
+    changeLog.some((name) => !definition.changeLog.includes(name));
   if (conflicts && isEarlier) return 'superseded';
   if (!hasAny) return 'missing-triggers';
-  if (conflicts || !hasCurrentTriggers(schema, state, root)) return 'stale';
+  if (!hasCurrentTriggers(schema, state, root)) return 'stale';
+  if (conflicts) return 'other-options';
   return number === Infinity ? 'undescribed' : 'current';
 }
 
@@ -85,14 +90,21 @@ export async function auditTables(
   });
 }
 
-const missingTriggers = (tables: readonly AuditedTable[]): SignalboxError =>
-  new SignalboxError(
+export const SAME_OPTIONS =
+  'Give every program the same "capture" option. If you have changed it on purpose, run "signalbox migrate".';
+
+function missingTriggers(tables: readonly AuditedTable[]): SignalboxError {
+  const names = listed(tables.map(({ definition }) => namesIn(definition)));
+  return new SignalboxError(
     'missing-triggers',
-    `The capture triggers of ${tables.map(({ definition }) => namesIn(definition)).join(', ')} are missing, disabled or out of date, so writes would go unnoticed. Run box.migrate() or "signalbox migrate".`,
+    tables.some(({ status }) => status === 'other-options')
+      ? `The capture triggers of ${names} were made for other options than this program has. ${SAME_OPTIONS}`
+      : `The capture triggers of ${names} are missing, disabled or out of date, so writes would go unnoticed. Run box.migrate() or "signalbox migrate".`,
   );
+}
 
 const isDamaged = ({ status }: AuditedTable): boolean =>
-  status === 'missing-triggers' || status === 'stale';
+  ['missing-triggers', 'stale', 'other-options'].includes(status);
 
 /** Throws unless the schema is in place, and every table that is being captured has its triggers. */
 export async function verify(

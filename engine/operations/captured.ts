@@ -17,7 +17,7 @@ export interface CapturedInfo {
   readonly reasons: readonly string[];
 }
 
-const FIXED_REASONS = { all: ['capture.entities is not "used"'], used: [], nothing: [] };
+const FIXED_REASONS = { all: ['the setting to capture whole rows'], used: [], nothing: [] };
 
 /** By name. */
 export async function listCaptured(connection: Connection): Promise<CapturedInfo[]> {

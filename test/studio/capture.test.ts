@@ -68,6 +68,6 @@ it('says that a program which sets nothing stores whole rows', async () => {
     captured: true,
     whole: true,
     values: expect.arrayContaining(['name', 'status']),
-    reasons: ['capture.entities is not "used"'],
+    reasons: ['the setting to capture whole rows'],
   });
 });

@@ -1,10 +1,11 @@
+import { listed } from '../../../errors.js';
 import { constantText } from '../../../flowcharts/expression.js';
 import type { Flowchart } from '../../../flowcharts/model.js';
 import type { Engine } from '../../engine.js';
 import { abilitiesFor } from '../../steps/abilities.js';
 import { listVersionsInUse } from '../../store/versions.js';
 import type { LiveWorker } from '../../store/workers.js';
-import { error, listed, orFine, type CheckResult } from './finding.js';
+import { error, orFine, type CheckResult } from './finding.js';
 
 /** An action whose name is worked out in the process cannot be checked. */
 function needsOf({ elements, targetType }: Flowchart): string[] {

@@ -1,13 +1,18 @@
-import { count } from '../../../errors.js';
+import { count, listed } from '../../../errors.js';
 import { looksLikeCredential } from '../../../orm/capture/credentials.js';
 import { namesIn, watchedColumns } from '../../../orm/capture/definition.js';
 import { findStrayTables } from '../../../orm/capture/inspect.js';
 import { hasCurrentTriggers } from '../../../orm/capture/triggers.js';
-import { auditTables, type AuditedTable, type TableStatus } from '../../capture/audit.js';
+import {
+  auditTables,
+  SAME_OPTIONS,
+  type AuditedTable,
+  type TableStatus,
+} from '../../capture/audit.js';
 import type { Engine } from '../../engine.js';
 import { listCaptures } from '../../store/captures.js';
 import { listCaptured } from '../captured.js';
-import { error, fine, listed, warning, type CheckResult } from './finding.js';
+import { error, fine, warning, type CheckResult } from './finding.js';
 
 const MIGRATE = 'Run "signalbox migrate".';
 
@@ -25,9 +30,11 @@ const RESULTS: Record<Exclude<TableStatus, 'current'>, (names: string) => CheckR
       MIGRATE,
     ),
   stale: (names) =>
+    error(`The triggers of ${names} are disabled, incomplete or out of date.`, MIGRATE),
+  'other-options': (names) =>
     error(
-      `The triggers of ${names} are disabled, incomplete or out of date.`,
-      `${MIGRATE} Give every program the same entities and "capture" option.`,
+      `The triggers of ${names} are out of date, or were made for other options.`,
+      SAME_OPTIONS,
     ),
   undescribed: (names) =>
     warning(`The attributes or links of ${names} have changed since the last migration.`, MIGRATE),
@@ -168,10 +175,12 @@ export async function checkCapture(
     const why = (await describeKeeping(engine)).isWholeForEver
       ? ', as whole rows are kept for ever'
       : '';
+    const setting =
+      entities.captureMode === 'used' ? '' : ", or set capture: { entities: 'used' },";
     results.push(
       warning(
         `These look like credentials, and their values are stored in clear${why}: ${credentials.join(', ')}.`,
-        `Add them to capture.exclude and run "signalbox migrate". Then remove what is stored with "signalbox purge ${credentials[0] ?? ''}".`,
+        `Add them to capture.exclude${setting} and run "signalbox migrate". Then remove what is stored of each, as with "signalbox purge ${credentials[0] ?? ''}".`,
       ),
     );
   }

@@ -43,12 +43,6 @@ export const error = (message: string, fix: string): CheckResult => ({
 export const orFine = (results: CheckResult[], message: string): CheckResult[] =>
   results.length > 0 ? results : [fine(message)];
 
-const SHOWN = 8;
-
-export const listed = (names: readonly string[]): string =>
-  names.slice(0, SHOWN).join(', ') +
-  (names.length > SHOWN ? ` and ${names.length - SHOWN} more` : '');
-
 export function duration(seconds: number): string {
   const units = [
     ['day', 86_400],

@@ -1,11 +1,11 @@
-import { count, Fault, Lacking } from '../../../errors.js';
+import { count, Fault, Lacking, listed } from '../../../errors.js';
 import { usesOf, type Read, type RecordRef } from '../../../flowcharts/uses.js';
 import type { Entities } from '../../../orm/entities.js';
 import { nameOfFlowchart } from '../../capture/listeners.js';
 import type { Engine } from '../../engine.js';
 import { countProcessesByStatus, listProcessIds } from '../../store/process-lists.js';
 import { listVersionsInUse } from '../../store/versions.js';
-import { error, listed, type CheckResult } from './finding.js';
+import { error, type CheckResult } from './finding.js';
 
 const NAMED = 5;
 

@@ -1,6 +1,7 @@
+import { listed } from '../../../errors.js';
 import { underRowSecurity } from '../../../orm/row-security.js';
 import type { Engine } from '../../engine.js';
-import { listed, warning, type CheckResult } from './finding.js';
+import { warning, type CheckResult } from './finding.js';
 
 export async function checkRowSecurity({
   database,

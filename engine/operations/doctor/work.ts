@@ -1,8 +1,8 @@
 import type { Connection } from '../../../db/database.js';
-import { count } from '../../../errors.js';
+import { count, listed } from '../../../errors.js';
 import type { Health, QueueDepth } from '../../store/health.js';
 import { countOpenIncidents } from '../../store/incidents.js';
-import { duration, error, fine, listed, orFine, warning, type CheckResult } from './finding.js';
+import { duration, error, fine, orFine, warning, type CheckResult } from './finding.js';
 
 /** The seconds after which waiting work is late, and after which it stands still. */
 const LATE = 60;

@@ -14,7 +14,7 @@ import {
   wait,
 } from '../../support/bpmn.js';
 import { catchUp, eventually, openTransaction } from '../../support/waiting.js';
-import { capturedIn, usingApp } from './support.js';
+import { capturedIn, release, shop, usingApp } from './support.js';
 
 const onCreate = (filter?: string) =>
   start('start', signal('@create'), filter ? { 'sb:condition': filter } : {});
@@ -332,3 +332,16 @@ it.each([
 ])('refuses the options %j', async (capture, message) => {
   await expect(usingApp({ capture })).rejects.toThrow(message);
 });
+
+it.each([undefined, { entities: 'used' } as const])(
+  'refuses a program whose options would store more or less than was migrated: %j',
+  async (capture) => {
+    const app = await usingApp({ worker: false, capture: { changeLog: ['Lead'] } });
+    const { box } = await release(app, shop, { capture });
+    await expect(box.startWorker()).rejects.toMatchObject({
+      code: 'missing-triggers',
+      message: expect.stringContaining('other options than this program has'),
+    });
+    expect(await capturedIn(app)).toEqual(['Lead']);
+  },
+);
