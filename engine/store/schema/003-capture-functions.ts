@@ -67,9 +67,9 @@ export const captureFunctions = sql`
     -- Tells two such rows apart, whatever is left out of them. No plan stores it.
     image jsonb := jsonb_build_object('', hashtextextended(written::text, 0));
   BEGIN
+    -- The names come from a row of nulls. pg_attribute would give those of the transaction's snapshot.
     FOR name IN
-      SELECT attname FROM pg_attribute JOIN pg_type t ON t.typrelid = attrelid
-      WHERE t.oid = pg_typeof(written) AND attnum > 0 AND NOT attisdropped
+      EXECUTE 'SELECT json_object_keys(to_json(r.*)) FROM (SELECT (CASE WHEN false THEN $1 END).*) r' USING written
     LOOP
       BEGIN
         EXECUTE format('SELECT to_json(($1).%I)', name) INTO part USING written;
