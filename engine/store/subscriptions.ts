@@ -59,8 +59,9 @@ export async function leaseSubscription(
   ms: number,
   pageSize: number,
 ): Promise<{ position: Position; upTo: Position | null } | undefined> {
+  // The column `holder` is the lease of a worker of schema 2, which has expired if this one is granted.
   const [row] = await connection.query<{ position: Position; upTo: Position | null }>(sql`
-    UPDATE sb.subscriptions s SET lease = ${holder}, leased_until = ${fromNow(ms)}
+    UPDATE sb.subscriptions s SET lease = ${holder}, holder = NULL, leased_until = ${fromNow(ms)}
     WHERE name = ${name} AND leased_until <= now() AND (position < ${LAST} OR leased_until < now() - ${HEARTBEAT})
     RETURNING position::float8, (
       SELECT max(position)::float8 FROM (SELECT position FROM sb.log WHERE position > s.position ORDER BY 1 LIMIT ${pageSize}) page

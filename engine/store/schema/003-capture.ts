@@ -2,7 +2,7 @@ import { sql, type Fragment } from '../../../db/sql.js';
 import { captureFunctions } from './003-capture-functions.js';
 
 // Each step is a transaction of its own, holds at most one table that is in use, and can be repeated.
-// The first three take away a column that the workers of schema 2 read, so that those stop before
+// The first three stop the workers of schema 2, mostly by taking away a column that they read, before
 // any change is stored in a form that they would misread.
 
 /** An application's write waits behind us for no longer than this. */
@@ -16,8 +16,13 @@ export const capture: readonly Fragment[] = [
       ALTER TABLE sb.inbox RENAME item TO content;
     EXCEPTION WHEN undefined_column THEN NULL;
     END $code$`,
+  // They get no new lease, but can still save how far they have got under the one that they hold.
   sql`
-    ALTER TABLE sb.subscriptions DROP IF EXISTS holder, ADD IF NOT EXISTS lease text, ADD IF NOT EXISTS filter json`,
+    ALTER TABLE sb.subscriptions ADD IF NOT EXISTS lease text, ADD IF NOT EXISTS filter json;
+    CREATE OR REPLACE FUNCTION sb.skip_update() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+    DROP TRIGGER IF EXISTS no_old_lease ON sb.subscriptions;
+    CREATE TRIGGER no_old_lease BEFORE UPDATE ON sb.subscriptions FOR EACH ROW
+    WHEN (NEW.holder <> coalesce(OLD.holder, '')) EXECUTE FUNCTION sb.skip_update()`,
   // Under a publication for all tables, one that has no key cannot be changed without this.
   sql`ALTER TABLE sb.head REPLICA IDENTITY FULL`,
   sql`ALTER TABLE sb.waits REPLICA IDENTITY FULL`,
