@@ -9,12 +9,17 @@ import type { Entities } from '../../orm/entities.js';
 import { listDefinitions } from '../store/definitions.js';
 import { definitionAbility } from '../store/workers.js';
 
+/** How long a later release may have no live worker before a step that needs it becomes an incident. */
+const LATER_RELEASE_MS = 600_000;
+
 /** This program's description of its tables, and what it has learnt of other releases' descriptions. */
 export class Definitions {
   readonly own: readonly TableDefinition[];
   private count = 0;
   /** The ids of each table's definitions, oldest first. */
   private readonly history = new Map<string, Set<string>>();
+  /** The abilities to read a later release's attributes, and since when no live worker has had each. */
+  private readonly awaited = new Map<string, number | undefined>();
 
   constructor(private readonly entities: Entities) {
     this.own = definitionsOf(entities);
@@ -33,14 +38,29 @@ export class Definitions {
   async refresh(connection: Connection, count = Infinity): Promise<void> {
     if (count <= this.count) return;
     const added = await listDefinitions(connection, this.count);
-    for (const { id, capture } of added)
-      this.history.set(capture, (this.history.get(capture) ?? new Set<string>()).add(id));
-    const names = added
-      .flatMap(({ definition }) => definition.specs)
-      .flatMap(({ name, attributes, links }) =>
+    const ownIds = this.own.map(contentId);
+    const names = added.flatMap(({ id, capture, definition }) => {
+      const earlier = this.history.get(capture) ?? new Set<string>();
+      const defined = definition.specs.flatMap(({ name, attributes, links }) =>
         Object.keys({ ...attributes, ...links }).map((one) => `${name}.${one}`),
       );
+      if (ownIds.some((own) => earlier.has(own)))
+        for (const name of defined) this.awaited.set(`attribute ${name}`, undefined);
+      this.history.set(capture, earlier.add(id));
+      return defined;
+    });
     this.entities.definedAnywhere = new Set([...this.entities.definedAnywhere, ...names]);
     this.count = Math.max(this.count, added.at(-1)?.number ?? 0);
+  }
+
+  /**
+   * Whether to leave a step to a worker with `ability`, given whether one is live. A later release
+   * migrates and deploys before its first worker starts, and that worker may restart.
+   */
+  leavesTo(ability: string, isLive: boolean): boolean {
+    if (!this.awaited.has(ability)) return isLive;
+    const since = isLive ? undefined : (this.awaited.get(ability) ?? performance.now());
+    this.awaited.set(ability, since);
+    return since === undefined || performance.now() - since < LATER_RELEASE_MS;
   }
 }

@@ -76,10 +76,9 @@ export async function runStep(
           ? batch.engine.definitions.laterAbilities
           : [];
     // One worker must have all that the step needs, or two would leave it to each other for ever.
-    if (
-      wanted.length > 0 &&
-      (await batch.hasAbleWorker([...wanted, ...abilitiesFor(ports.actions)]))
-    )
+    const isLive =
+      wanted.length > 0 && (await batch.hasAbleWorker([...wanted, ...abilitiesFor(ports.actions)]));
+    if (wanted.some((ability) => batch.engine.definitions.leavesTo(ability, isLive)))
       throw new Postponed('needs-other-worker');
     process.openIncident({
       code: error instanceof Fault ? error.code : 'step-failed',
