@@ -34,19 +34,24 @@ function chaos(flags: string) {
   return { pid: child.pid!, temporary, printed, ended, report };
 }
 
-it('keeps the promises under every kind of fault', { timeout: TIMEOUT }, async () => {
-  const kinds = Object.keys({ ...FAULTS, ...(inject('redisUrl') && REDIS_FAULTS) });
-  const run = chaos(`--processes 600 --faults ${kinds.length}`);
-  const { failure, claims, faults, work } = await run.report();
-  expect(failure).toBeUndefined();
-  expect(Object.values(claims)).toEqual([[], [], [], [], []]);
-  expect(faults).toEqual(Object.fromEntries(kinds.map((kind) => [kind, 1])));
-  for (const point of CRASH_POINTS) expect(faults).toHaveProperty([`kill a worker at ${point}`]);
-  expect(work.processes).toBeGreaterThan(600);
-  expect(work['calls for them']).toBeGreaterThan(work['outside effects']!);
-  expect(work['start signals pruned']).toBeGreaterThan(0);
-  expect(await run.ended).toBe(0);
-});
+it(
+  'keeps the promises under every kind of fault, during a rolling deployment',
+  { timeout: TIMEOUT },
+  async () => {
+    const kinds = Object.keys({ ...FAULTS, ...(inject('redisUrl') && REDIS_FAULTS) });
+    const run = chaos(`--processes 600 --faults ${kinds.length}`);
+    const { failure, claims, faults, work } = await run.report();
+    expect(failure).toBeUndefined();
+    expect(Object.values(claims)).toEqual([[], [], [], [], []]);
+    expect(faults).toEqual(Object.fromEntries(kinds.map((kind) => [kind, 1])));
+    for (const point of CRASH_POINTS) expect(faults).toHaveProperty([`kill a worker at ${point}`]);
+    expect(work.processes).toBeGreaterThan(600);
+    expect(work['processes of the second release']).toBeGreaterThan(50);
+    expect(work['calls for them']).toBeGreaterThan(work['outside effects']!);
+    expect(work['start signals pruned']).toBeGreaterThan(0);
+    expect(await run.ended).toBe(0);
+  },
+);
 
 it('fails each claim of the check when its guard is broken', { timeout: TIMEOUT }, async () => {
   const run = chaos('--processes 120 --faults 0 --sabotage lose double stick incident rekey');

@@ -9,6 +9,7 @@ const VIEWS = `
   ), wanted AS (
     SELECT 'Item' AS type, item::text AS id, unnest(flowcharts) AS flowchart, 1 AS n FROM expected
     UNION ALL SELECT 'Clock', id::text, 'tick', (SELECT count(DISTINCT due) FROM tick) FROM clock
+    UNION ALL SELECT 'Team', value, 'welcome', count(*) FROM act WHERE verb = 'assign' GROUP BY value
   ), started AS (
     SELECT target_type AS type, target_id AS id, flowchart, count(*) AS n
     FROM signalbox.processes GROUP BY 1, 2, 3
@@ -37,6 +38,8 @@ const CLAIMS = {
     `SELECT format('%s: counted %s steps, not %s', name, count, steps) FROM outcome WHERE count IS DISTINCT FROM steps`,
     `SELECT format('tick %s: counted %s steps, not %s', id, count, ticks)
      FROM clock, (SELECT count(DISTINCT due) AS ticks FROM tick) t WHERE count <> ticks`,
+    `SELECT format('team %s: counted %s steps, not %s', id, count, count(n))
+     FROM team LEFT JOIN act ON verb = 'assign' AND value = id::text GROUP BY id HAVING count <> count(n)`,
     `SELECT format('join %s: booked %s times', item, coalesce(n, 0))
      FROM (SELECT item, 1 AS wanted FROM expected WHERE kind = 'join') e
      FULL JOIN (SELECT item, count(*) AS n FROM booking GROUP BY 1) b USING (item)
@@ -81,10 +84,12 @@ export async function check(pool: pg.Pool) {
 export async function measure(pool: pg.Pool) {
   const { rows } = await pool.query<Record<string, number>>(`
     SELECT (SELECT count(*)::int FROM signalbox.processes) AS "processes",
-      ((SELECT sum(count) FROM item) + (SELECT sum(count) FROM clock))::int AS "counted steps",
+      (SELECT count(*)::int FROM signalbox.processes WHERE flowchart IN ('feel', 'formula', 'welcome'))
+        AS "processes of the second release",
+      ((SELECT sum(count) FROM item) + (SELECT sum(count) FROM clock) + (SELECT sum(count) FROM team))::int AS "counted steps",
       (SELECT count(DISTINCT effect)::int FROM outside) AS "outside effects",
       (SELECT count(*)::int FROM outside) AS "calls for them",
-      ((SELECT count(*) FROM item) - (SELECT count(*) FROM signalbox.log WHERE action = 'create'))::int
+      ((SELECT count(*) FROM item) - (SELECT count(*) FROM signalbox.log WHERE action = 'create' AND target_key LIKE 'Item%'))::int
         AS "start signals pruned"`);
   return { ...rows[0] };
 }

@@ -14,14 +14,14 @@ export interface Scene {
   /** How many faults of this kind came before. */
   earlier: number;
 }
-type Fault = (scene: Scene) => Promise<void>;
+export type Fault = (scene: Scene) => Promise<void>;
 type Point = (typeof CRASH_POINTS)[number];
 
 const total = (programs: Program[], event: string) =>
   programs.reduce((sum, program) => sum + program.times(event), 0);
 
 /** Returns a wait for the next time that one of the programs tells of the event. */
-function expecting(stage: Stage, programs: Program[], event: string) {
+export function expecting(stage: Stage, programs: Program[], event: string) {
   const before = total(programs, event);
   return () => stage.until(`"${event}"`, () => total(programs, event) > before);
 }

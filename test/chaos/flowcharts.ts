@@ -67,3 +67,30 @@ export const flowcharts = [
     ]),
   ),
 ];
+
+/** Both read `score`, which the first release does not know, in a start condition and at a gateway. */
+const byScore = (kind: string, starts: string, isHigh: string) =>
+  bpmn.flowchart(
+    kind,
+    'Item',
+    [
+      start('start', signal('@create'), { 'sb:condition': starts }),
+      step('open'),
+      word('word'),
+      bpmn.exclusive('which'),
+      bpmn.when(isHigh),
+      hear('high', "'high'"),
+    ],
+    ['which', bpmn.otherwise, hear('low', "'low'")],
+  );
+
+export const secondReleaseFlowcharts = [
+  byScore('feel', '=kind = "feel" and score >= 50', 'score >= 80'),
+  byScore('formula', "kind == 'formula' && score >= 50", '=score >= 80'),
+  bpmn.definitions(
+    bpmn.process('welcome', { 'sb:targetType': 'Team', 'sb:concurrent': true }, [
+      start('start', signal('@relate.items')),
+      step('count'),
+    ]),
+  ),
+];

@@ -5,7 +5,16 @@ interface Act {
   turn: number;
   item: number;
   verb:
-    'keyed' | 'rolledBack' | 'early' | 'create' | 'start' | 'signal' | 'message' | 'update' | 'sql';
+    | 'keyed'
+    | 'rolledBack'
+    | 'early'
+    | 'create'
+    | 'start'
+    | 'signal'
+    | 'message'
+    | 'update'
+    | 'sql'
+    | 'assign';
   value: string;
 }
 
@@ -22,23 +31,33 @@ interface Expected {
 }
 
 const KINDS = ['join', 'charge', 'series', 'race', 'watch', 'relay', 'manual'] as const;
-type Kind = (typeof KINDS)[number];
+const SECOND_RELEASE_KINDS = ['feel', 'formula'] as const;
+type Kind = (typeof KINDS | typeof SECOND_RELEASE_KINDS)[number];
+
+/** The first starts no process. */
+const SCORES = [10, 60, 90];
 
 /** The kinds that cost least come twice. */
 const MIX = [...KINDS, 'series', 'race', 'relay'] as const;
 
 const PROCESSES_PER_TURN = 200;
-const TURNS_PER_FAULT = 3;
+const TURNS_PER_SHARE = 3;
 const LONGEST_GAP = 4;
 
 /**
  * The whole workload, and its outcome. Turns count from 1 and run in order. Each of the `held`
  * turns, which count from -1 down, runs beside the others in a transaction that stays open.
+ * The turns are divided into `shares`. After `deployedAfter` of them, the second release is in use.
  */
-export function makePlan(random: Random, processes: number, faults: number, held: number) {
+export function makePlan(
+  random: Random,
+  processes: number,
+  { shares, deployedAfter, held }: Record<'shares' | 'deployedAfter' | 'held', number>,
+) {
   const acts: Act[] = [];
   const expected: Expected[] = [];
-  const turns = Math.max(Math.ceil(processes / PROCESSES_PER_TURN), faults * TURNS_PER_FAULT, 10);
+  const turns = Math.max(Math.ceil(processes / PROCESSES_PER_TURN), shares * TURNS_PER_SHARE, 10);
+  const scores = random.rounds(SCORES);
 
   function add(kind: Kind, first: number) {
     const item = expected.length + 1;
@@ -51,6 +70,13 @@ export function makePlan(random: Random, processes: number, faults: number, held
     };
     // An act outside the transaction needs a later turn than the act before it.
     const hasTime = first > 0 && first < turns - 4 * LONGEST_GAP;
+    const score = kind === 'feel' || kind === 'formula' ? scores.next().value : undefined;
+    const byScore = (): [number, string] => {
+      // Each turn creates the team of its number.
+      act('assign', String(first));
+      act('signal');
+      return score === 10 ? [0, ''] : [2, score === 90 ? 'high' : 'low'];
+    };
     const outcomes: Record<Kind, () => [steps: number, heard: string]> = {
       join: () => [4, act('signal')],
       charge: () => [3, act('signal')],
@@ -68,6 +94,8 @@ export function makePlan(random: Random, processes: number, faults: number, held
         act('update', 'done');
         return [2, 'ready'];
       },
+      feel: byScore,
+      formula: byScore,
       relay: () => [3, 'helped'],
       manual() {
         acts.push({ turn, item, verb: 'start', value: kind });
@@ -75,16 +103,23 @@ export function makePlan(random: Random, processes: number, faults: number, held
       },
     };
     if (kind === 'series') acts.push({ turn, item, verb: 'early', value: 'too early,' });
-    acts.push({ turn, item, verb: 'create', value: kind });
+    acts.push({ turn, item, verb: 'create', value: JSON.stringify({ kind, score }) });
     const [steps, heard] = outcomes[kind]();
-    const flowcharts = kind === 'relay' ? [kind, 'helper'] : [kind];
+    const flowcharts = kind === 'relay' ? [kind, 'helper'] : steps > 0 ? [kind] : [];
     expected.push({ item, kind, flowcharts, steps, heard, first, last: turn });
-    return flowcharts.length;
+    return flowcharts.length + (score === undefined ? 0 : 1);
   }
 
   const kinds = random.rounds(MIX);
+  const laterKinds = random.rounds([...MIX, ...SECOND_RELEASE_KINDS]);
+  const lastOldTurn = Math.floor((turns * deployedAfter) / shares);
   for (let made = 0; made < processes;) {
-    made += add(kinds.next().value, 1 + Math.floor((made / processes) * turns));
+    const turn = 1 + Math.floor((made / processes) * turns);
+    made += add((turn > lastOldTurn ? laterKinds : kinds).next().value, turn);
+  }
+  // However small the run, each score meets each kind while both releases have workers.
+  for (const kind of SECOND_RELEASE_KINDS) {
+    for (let n = 0; n < SCORES.length; n++) add(kind, lastOldTurn + 1);
   }
   for (let turn = -1; turn >= -held; turn--) {
     for (const kind of ['join', 'charge', 'series'] as const) add(kind, turn);

@@ -17,12 +17,13 @@ export class Program {
   output = '';
   private readonly told = new Map<string, number>();
   private child: ChildProcess;
+  private nextStart: object = {};
   private mayDie = false;
   private isStopped = false;
 
   constructor(
     readonly name: 'application' | 'worker',
-    private readonly settings: object,
+    private settings: object,
     private readonly listener: { news(news: News): void; died(report: string): void },
   ) {
     this.child = this.start();
@@ -46,6 +47,15 @@ export class Program {
     this.child.kill(signal);
   }
 
+  /** Kills it, and starts it with changed settings. Those in `once` hold for that start only. */
+  restart(changes: object, once: object = {}) {
+    this.settings = { ...this.settings, ...changes };
+    this.nextStart = once;
+    this.isReady = false;
+    this.doom();
+    this.signal('SIGKILL');
+  }
+
   async stop() {
     this.isStopped = true;
     if (this.child.kill('SIGKILL')) await once(this.child, 'close');
@@ -53,10 +63,11 @@ export class Program {
 
   private start() {
     const child = fork(new URL(`programs/${this.name}.js`, import.meta.url), {
-      env: { ...process.env, CHAOS: JSON.stringify(this.settings) },
+      env: { ...process.env, CHAOS: JSON.stringify({ ...this.settings, ...this.nextStart }) },
       execArgv: [],
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
+    this.nextStart = {};
     child.stderr?.on('data', (text) => (this.output = (this.output + text).slice(-KEPT_OUTPUT)));
     child.on('message', (news: News) => {
       if (news.event === 'ready') this.isReady = true;

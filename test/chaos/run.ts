@@ -6,6 +6,7 @@ import { FAULTS, HOLD_TRANSACTION, REDIS_FAULTS } from './faults.js';
 import { flowcharts } from './flowcharts.js';
 import { makePlan, type Plan } from './plan.js';
 import { Random } from './random.js';
+import { ROLLOUT, withRollout } from './rollout.js';
 import { SABOTAGE, type Sabotage } from './sabotage.js';
 import { Stage } from './stage.js';
 import { COUNT_TICKS, fill, storePlan, TABLES } from './tables.js';
@@ -33,21 +34,23 @@ export async function run(settings: Settings, interrupted: AbortSignal, say: (x:
     const kinds = Object.entries({ ...FAULTS, ...(stage.redis && REDIS_FAULTS) });
     const random = new Random(settings.seed, 'faults');
     const rounds = random.rounds(kinds);
-    const order = Array.from({ length: settings.faults }, () => rounds.next().value);
+    const order = withRollout(Array.from({ length: settings.faults }, () => rounds.next().value));
+    const deployedAfter = order.findIndex(([name]) => name in ROLLOUT) + 1;
     const held = order.filter(([name]) => name === HOLD_TRANSACTION).length;
-    const plan = makePlan(
-      new Random(settings.seed, 'plan'),
-      settings.processes,
-      order.length,
+    const plan = makePlan(new Random(settings.seed, 'plan'), settings.processes, {
+      shares: order.length,
+      deployedAfter,
       held,
-    );
+    });
     await prepare(stage, plan, settings.sabotage);
 
     const faults = Object.fromEntries(kinds.map(([name]) => [name, 0]));
+    let injected = 0;
     let failure: string | undefined;
     try {
       for (const [index, [name, fault]] of order.entries()) {
-        say(`Fault ${index + 1} of ${order.length}: ${name}`);
+        const isFault = name in faults;
+        say(isFault ? `Fault ${++injected} of ${settings.faults}: ${name}` : `Deployment: ${name}`);
         const from = Math.floor((plan.turns * index) / order.length);
         const to = Math.floor((plan.turns * (index + 1)) / order.length);
         const partway = from + 1 + random.below(to - from - 1);
@@ -57,7 +60,7 @@ export async function run(settings: Settings, interrupted: AbortSignal, say: (x:
         };
         const earlier = faults[name] ?? 0;
         await fault({ stage, random, load, earlier });
-        faults[name] = earlier + 1;
+        if (isFault) faults[name] = earlier + 1;
       }
       say('Waiting for the work that is left.');
       await finish(stage, plan);

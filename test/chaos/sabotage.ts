@@ -23,7 +23,7 @@ export const SABOTAGE = {
     `NEW.name = 'word.' || ${firstOf('series')} AND EXISTS (SELECT FROM signalbox.signals WHERE name = NEW.name)`,
   ),
   /** A step commits, and the start that it handled stays in the inbox. */
-  double: dropOnce('double', 'DELETE', 'inbox', `OLD.item -> 'cause' ->> 'name' = '@help'`),
+  double: dropOnce('double', 'DELETE', 'inbox', `OLD.content -> 'cause' ->> 'name' = '@help'`),
   /** A timer is missing from the index of waits. */
   stick: `
     CREATE FUNCTION stick() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN

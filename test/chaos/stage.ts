@@ -94,7 +94,12 @@ export class Stage {
   }
 
   private start(name: Program['name'], own: object) {
-    const settings = { url: this.postgres.url, redis: this.redis?.url, lockTimeout: LOCK_TIMEOUT };
+    const settings = {
+      url: this.postgres.url,
+      redis: this.redis?.url,
+      lockTimeout: LOCK_TIMEOUT,
+      release: 1,
+    };
     const news = (told: News) => {
       if (told.event === 'outside') this.outside.push(told);
       if (told.event === 'reached') this.reached = told.turn ?? 0;

@@ -11,6 +11,7 @@ export const TABLES = `
   INSERT INTO clock VALUES (1), (2);
   CREATE TABLE account (id int PRIMARY KEY, balance int NOT NULL DEFAULT 0);
   INSERT INTO account VALUES (0), (1), (2);
+  CREATE TABLE team (id int PRIMARY KEY, count int NOT NULL DEFAULT 0);
   CREATE TABLE booking (item int NOT NULL, account int);
 
   CREATE TABLE act (n serial, turn int, item int, verb text, value text);
@@ -21,6 +22,9 @@ export const TABLES = `
   CREATE TABLE done (turn int PRIMARY KEY, began timestamptz NOT NULL DEFAULT clock_timestamp());
   CREATE TABLE outside (effect text, key text);
   CREATE TABLE tick (due bigint);`;
+
+/** The second release's own migration. */
+export const ADD_COLUMNS = `ALTER TABLE item ADD score int, ADD "teamId" int REFERENCES team`;
 
 /** Ticks that are missed are not made up for, so only the schedule itself knows how many there were. */
 export const COUNT_TICKS = `

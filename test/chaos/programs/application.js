@@ -37,6 +37,7 @@ const inTransaction = {
   update: ({ item, value }, manager) => manager.save('Item', { id: item, status: value }),
   sql: ({ item, value }, manager) =>
     manager.query('UPDATE item SET status = $2 WHERE id = $1', [item, value]),
+  assign: ({ item, value }, manager) => manager.update('Item', item, { team: { id: value } }),
   start: ({ item, value }, manager) =>
     box.processes.start(value, { target: { type: 'Item', id: item }, manager }),
   message: ({ item, value }, manager) =>
@@ -49,9 +50,10 @@ async function take(turn, beforeCommit) {
   await dataSource.transaction(async (manager) => {
     const claim = 'INSERT INTO done VALUES ($1) ON CONFLICT DO NOTHING RETURNING 1';
     if ((await manager.query(claim, [turn])).length === 0) return;
+    await manager.insert('Team', { id: turn });
     const all = (verb) => acts.filter((act) => act.verb === verb);
     for (const act of all('early')) await signal(act, manager);
-    const items = all('create').map(({ item, value }) => ({ id: item, kind: value }));
+    const items = all('create').map(({ item, value }) => ({ id: item, ...JSON.parse(value) }));
     if (items.length > 0) await manager.insert('Item', items);
     for (const act of acts) await inTransaction[act.verb]?.(act, manager);
     await beforeCommit?.();

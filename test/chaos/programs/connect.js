@@ -33,10 +33,26 @@ const id = { type: 'int', primary: true };
 const count = { type: 'int', default: 0 };
 const text = (value) => ({ type: 'text', default: value });
 const receipt = { type: 'text', nullable: true };
+/** The second release adds a column, and a relation to an entity that nothing has used so far. */
+const added = (parts) => (settings.release === 2 ? parts : {});
 const entities = [
   new EntitySchema({
     name: 'Item',
-    columns: { id, kind: text(), status: text('new'), count, heard: text(''), receipt },
+    columns: {
+      id,
+      kind: text(),
+      status: text('new'),
+      count,
+      heard: text(''),
+      receipt,
+      ...added({ score: { type: 'int', nullable: true } }),
+    },
+    relations: added({ team: { type: 'many-to-one', target: 'Team', inverseSide: 'items' } }),
+  }),
+  new EntitySchema({
+    name: 'Team',
+    columns: { id, count },
+    relations: added({ items: { type: 'one-to-many', target: 'Item', inverseSide: 'team' } }),
   }),
   new EntitySchema({ name: 'Clock', columns: { id, count } }),
 ];
@@ -46,6 +62,11 @@ export async function connect(extra) {
   const options = { type: 'postgres', url, entities, applicationName: 'chaos', extra };
   const dataSource = await insist(() => new DataSource(options).initialize());
   // With an age of nothing, only what processes still need keeps a signal in the log.
-  const box = await Signalbox.connect({ dataSource, redis, retention: { signals: 0 } });
+  const box = await Signalbox.connect({
+    dataSource,
+    redis,
+    capture: { entities: 'used' },
+    retention: { signals: 0 },
+  });
   return { dataSource, box };
 }

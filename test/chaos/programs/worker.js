@@ -65,5 +65,10 @@ obey({
   trap: (given) => (trap = given),
   duplicate: ({ on }) => (isDuplicating = on),
 });
+if (settings.migrates) {
+  await tell('migrating');
+  await insist(() => box.migrate());
+}
+for (const file of settings.deploys ?? []) await insist(() => box.flowcharts.deploy(file));
 await insist(() => box.startWorker({ lockTimeout: settings.lockTimeout }));
 await tell('ready');
