@@ -15,7 +15,7 @@ import {
 } from '../store/captures.js';
 import { insertDefinition, listDefinitions, type StoredDefinition } from '../store/definitions.js';
 import { listReservations } from '../store/reservations.js';
-import { SCHEMA_VERSION } from '../store/schema/migrate.js';
+import { hasCaptures, SCHEMA_VERSION } from '../store/schema/migrate.js';
 import { insertSource, nameOldAttributes } from '../store/sources.js';
 import { listVersionsBeingStarted } from '../store/versions.js';
 import { listLiveAbilities } from '../store/workers.js';
@@ -123,7 +123,7 @@ async function readNeeds(
 ): Promise<{ needs: Needs; hasSurplus?: true }> {
   if (!layouts.some(({ keeps }) => keeps === 'used')) return { needs: {} };
   if (version === 0) return { needs: await needsOf(connection, versions, layouts, {}) };
-  const reserved = version < SCHEMA_VERSION ? [] : await listReservations(connection);
+  const reserved = hasCaptures(version) ? await listReservations(connection) : [];
   const read = async (): Promise<Needs> => {
     const listeners = await readListeners(
       connection,
@@ -160,9 +160,9 @@ export async function planDescription(
   states: readonly TableState[],
   version = SCHEMA_VERSION,
 ): Promise<CapturePlanning> {
-  const isCurrent = version === SCHEMA_VERSION;
-  const rows = isCurrent ? await listCaptures(connection) : [];
-  const history = isCurrent && states.length > 0 ? await listDefinitions(connection) : [];
+  const rows = hasCaptures(version) ? await listCaptures(connection) : [];
+  const history =
+    hasCaptures(version) && states.length > 0 ? await listDefinitions(connection) : [];
   const live = history.length > 0 ? await listLiveAbilities(connection, 'definition') : [];
   const layouts = states.map((state) => layoutOf(state, history, live));
   const { needs, hasSurplus = false } = await readNeeds(

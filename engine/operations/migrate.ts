@@ -12,6 +12,7 @@ import {
   changeSchema,
   changeTable,
   dropOldCaptureFunctions,
+  hasCaptures,
   migrateSchema,
   planSchema,
   printTransactions,
@@ -34,8 +35,7 @@ async function inspect(
   );
   // An earlier release that restarts may still have an entity whose table a later one has dropped.
   const ids = absent.map(({ definition }) => contentId(definition));
-  const known =
-    version === SCHEMA_VERSION ? await readDefinitionNumbers(connection, ids) : new Map();
+  const known = hasCaptures(version) ? await readDefinitionNumbers(connection, ids) : new Map();
   const unknown = absent.filter(({ definition }) => !known.has(contentId(definition)));
   if (unknown.length > 0) {
     throw new SignalboxError(
@@ -90,8 +90,8 @@ export async function pendingStatements(engine: CaptureServices): Promise<string
   const version = await versionOf(database, database.schema);
   const states = await inspect(database, engine, version);
   const { layouts, statements } = await planDescription(database, versions, states, version);
-  const isSwitching =
-    statements.length > 0 || (await listSwitches(database)).some(({ isBehind }) => isBehind);
+  const switches = hasCaptures(version) ? await listSwitches(database) : [];
+  const isSwitching = statements.length > 0 || switches.some(({ isBehind }) => isBehind);
   return printTransactions(database, [
     ...(await planSchema(database, database.schema, version)),
     ...(statements.length > 0 ? [[LOCK_CAPTURES, ...statements]] : []),

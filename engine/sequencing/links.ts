@@ -10,6 +10,7 @@ import {
   type Referent,
   type ResolvedLink,
 } from '../../orm/capture/signals.js';
+import type { Position } from '../interpreter/state.js';
 import type { WatchedValues } from '../store/outbox.js';
 import { findRetiredKeys, retiredKeyOf, type RetiredKey } from '../store/retired-keys.js';
 import type { SourceCache } from '../store/sources.js';
@@ -19,6 +20,7 @@ import type { SourceCache } from '../store/sources.js';
 // worked out here, and not by the triggers, whose reads would make serializable transactions fail.
 
 interface CapturedRow {
+  readonly at: Position;
   readonly source: string;
   readonly xid: string | null;
   readonly data: Change['resolved'];
@@ -38,6 +40,7 @@ interface Question {
   readonly side: 0 | 1;
   readonly values: readonly string[];
   readonly xid: string;
+  readonly at: Position;
   /** The values that the link has after the change. */
   readonly next: readonly string[] | undefined;
   answer(referent: Referent | 'rekeyed'): void;
@@ -45,7 +48,7 @@ interface Question {
 
 function questionsOf(
   { spec, change }: SpecChange,
-  xid: string,
+  written: Pick<Question, 'xid' | 'at'>,
   resolved: ResolvedLink[],
 ): Question[] {
   if (spec.kind === 'record' && !change.after) return [];
@@ -63,21 +66,24 @@ function questionsOf(
         if (referent === 'rekeyed') resolved[index] = referent;
         else sides[side] = referent;
       };
-      return { key, side, values, xid, next, answer };
+      return { key, side, values, ...written, next, answer };
     });
   });
 }
 
 /** Answers from the keys that were retired, and tells whether that was enough. */
 function answerFromRetired(question: Question, retired: readonly RetiredKey[]): boolean {
-  const { key, side, xid, next } = question;
+  const { key, side, xid, at, next } = question;
   const own = side === 0 ? retired.filter((one) => one.xid === xid) : [];
+  // Its record had gone by then, or goes later: TypeORM removes a record's links first.
+  const last = [own.findLast((one) => one.at <= at), own.at(-1)].find(
+    (one) => one && one.successor !== one.key,
+  );
   if (next && own.some(({ successor }) => successor === retiredKeyOf(key.label ?? '', next))) {
     question.answer('rekeyed');
-  } else if (own.length > 0) {
+  } else if (last) {
     // A record that is only given another value in a referenced column is still there.
-    const [{ successor, record } = { successor: null }] = own;
-    question.answer(successor === null || refersToKey(key) ? null : record);
+    question.answer(last.successor === null || refersToKey(key) ? null : last.record);
   } else if (isDirect(key)) {
     // Without a label its table is not captured, so only the table can tell whether it is gone.
     return key.label !== undefined;
@@ -131,7 +137,7 @@ export async function interpretChanges<Row extends CapturedRow>(
       splitChange(spec, { before, after, resolved: row.data }).map((change): SpecChange => {
         if (row.xid === null || spec.foreignKeys.length === 0) return { spec, change };
         const resolved: ResolvedLink[] = [];
-        questions.push(...questionsOf({ spec, change }, row.xid, resolved));
+        questions.push(...questionsOf({ spec, change }, { xid: row.xid, at: row.at }, resolved));
         return { spec, change: { ...change, resolved } };
       }),
     );

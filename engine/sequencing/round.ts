@@ -47,10 +47,9 @@ export class Round {
     if (entry.action === 'delete' && spec.keepsLastValues !== undefined) {
       const isNeeded = spec.keepsLastValues || this.addressed.has(entry.key ?? '');
       entry.keep = isNeeded ? 'last-values' : 'last-values-if-active';
-    } else if (
-      row.unfiltered ||
-      (entry.action === 'restore' && spec.keepsLastValues !== undefined)
-    ) {
+    } else if (row.unfiltered) {
+      entry.keep = entry.action === 'delete' ? 'last-values' : 'values';
+    } else if (entry.action === 'restore' && spec.keepsLastValues !== undefined) {
       entry.keep = 'values';
     }
   }

@@ -39,12 +39,19 @@ export function insertLogEntries(entries: readonly NewLogEntry[]): Fragment {
     },
     entries,
   );
+  // The source that was wanted may know a column by a later name than the one that was used.
   const kept = sql`(
-    SELECT CASE WHEN r.keep = 'last-values' OR r.keep = 'last-values-if-active' AND (
-      (SELECT true FROM sb.processes WHERE target_key = r.key AND (ended_at IS NULL) = true LIMIT 1)
-      OR (SELECT true FROM sb.inbox WHERE target_key = r.key LIMIT 1)
-    ) THEN (plan).stored_last ELSE (plan).stored END
-    FROM sb.sources WHERE id = o.source)`;
+    SELECT asked || used.watched || ARRAY(
+      SELECT u.name FROM unnest((used.plan).known, (used.plan).attnums) u(name, attnum)
+      JOIN unnest((wanted.plan).known, (wanted.plan).attnums) w(name, attnum) USING (attnum)
+      WHERE o.wanted IS NOT NULL AND w.name = ANY(asked))
+    FROM sb.sources used, sb.sources wanted, LATERAL (
+      SELECT CASE WHEN r.keep = 'last-values' OR r.keep = 'last-values-if-active' AND (
+        (SELECT true FROM sb.processes WHERE target_key = r.key AND (ended_at IS NULL) = true LIMIT 1)
+        OR (SELECT true FROM sb.inbox WHERE target_key = r.key LIMIT 1)
+      ) THEN (wanted.plan).stored_last ELSE (wanted.plan).stored END AS asked OFFSET 0
+    ) lists
+    WHERE used.id = o.source AND wanted.id = coalesce(o.wanted, o.source))`;
   // Most rounds have nothing to trim, and are spared the planning.
   const trims = entries.some(({ keep }) => keep !== undefined);
   const image = (side: Fragment, other: string): Fragment => sql`

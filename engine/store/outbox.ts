@@ -55,7 +55,7 @@ export interface OutboxRow {
   readonly origin: Origin | null;
   readonly actor: Actor | null;
   readonly sample: Sample | null;
-  /** It holds more values than its source asks for. */
+  /** It holds more values than were asked for. */
   readonly unfiltered?: boolean | null;
 }
 
@@ -91,12 +91,12 @@ export async function claimOutboxRows(
   const found = await connection.query<(ClaimedRow | { id: null }) & { now: Position }>(
     sql`
     SELECT clock.now::float8, o.id::text, o.at, o.source, o.origin, o.actor, o.data, o.bytes::float8, o.sample, o.before, o.after,
-      o.xid::text, o.unfiltered
+      o.xid::text, o.wanted IS NOT NULL AS unfiltered
     FROM (SELECT ${NOW} AS now) clock
     LEFT JOIN (
       SELECT *, sum(size) OVER (ORDER BY id) AS bytes
       FROM (
-        SELECT o.id, ${positionOf(sql`o.at`)}::float8 AS at, o.source, o.origin, o.actor, o.data, o.xid, o.unfiltered,
+        SELECT o.id, ${positionOf(sql`o.at`)}::float8 AS at, o.source, o.origin, o.actor, o.data, o.xid, o.wanted,
           coalesce(octet_length(o.data::text), 0) AS size, ${sample} AS sample,
           ${watchedValues(sql`o.before`)} AS before, ${watchedValues(sql`o.after`)} AS after
         FROM (SELECT * FROM sb.outbox ORDER BY id LIMIT ${PAGE}) o LEFT JOIN sb.sources s ON s.id = o.source
@@ -127,7 +127,7 @@ export async function hasOutboxRowsUpTo(connection: Connection, id: string): Pro
 /** A change or a broadcast that is still in the outbox. */
 export interface UnsequencedRow {
   readonly id: string;
-  readonly at: Date;
+  readonly at: Position;
   readonly origin: Origin | null;
   readonly user: string | null;
   readonly silent: boolean;
@@ -146,7 +146,7 @@ export const listUnsequenced = (
   limit: number,
 ): Promise<UnsequencedRow[]> =>
   connection.query(sql`
-    SELECT o.id::text, o.at, o.origin, o.actor ->> 'user' AS "user", o.source, o.xid::text,
+    SELECT o.id::text, ${positionOf(sql`o.at`)}::float8 AS at, o.origin, o.actor ->> 'user' AS "user", o.source, o.xid::text,
       o.source IS NOT NULL AND o.actor -> 'silent' IS NOT NULL AS silent,
       CASE WHEN o.source IS NULL THEN o.data END AS item,
       CASE WHEN o.source IS NOT NULL THEN o.data END AS data,

@@ -9,6 +9,7 @@ import { positionOf } from './clock.js';
 
 export interface RetiredKey {
   readonly key: string;
+  /** The key itself, if a record has taken it again. */
   readonly successor: string | null;
   readonly record: NonNullable<Referent>;
   readonly xid: string;

@@ -5,7 +5,7 @@ import { namesMadeBy, SCHEMA_VERSION } from './schema/migrate.js';
 
 /** The other tables begin empty. */
 const COPIED = ['sources', 'rotas'];
-const OUTBOX = sql`at, kind, source, before, after, changed, xid, unfiltered, origin, data, actor`;
+const OUTBOX = sql`at, kind, source, before, after, changed, xid, wanted, origin, data, actor`;
 
 /** Copies of Signalbox's tables for a trial, on a connection for which `sb.` is the temporary schema. */
 export class TemporaryCopies {

@@ -1,6 +1,6 @@
 import type { Connection } from '../../../db/database.js';
 import type { Target } from '../../../flowcharts/signal-name.js';
-import type { Position } from '../../interpreter/state.js';
+import { timeAt, type Position } from '../../interpreter/state.js';
 import { listFlowcharts } from '../../store/flowcharts.js';
 import { targetOfSubject, targetRef, type TargetRef } from '../../targets.js';
 import { authorOf, eventAt, type EventInfo, type ExplainServices } from './events.js';
@@ -45,7 +45,12 @@ export async function explainSignal(
     return {
       name: signal.name,
       target: targetRef(engine.entities, signal.subject && targetOfSubject(signal.subject)),
-      event: eventAt('signal', 0, { position: null, at, names, ...authorOf(waiting) }),
+      event: eventAt('signal', 0, {
+        position: null,
+        at: new Date(timeAt(at)),
+        names,
+        ...authorOf(waiting),
+      }),
       flowcharts: flowcharts.map(({ key }) => verdictOf(key, verdict)),
     };
   }

@@ -28,16 +28,17 @@ export const captureFunctions = sql`
     SELECT (s.plan).* INTO plan FROM sb.sources s WHERE s.id = wanted;
     IF NOT FOUND THEN
       -- The source is newer than this transaction's snapshot, or a copy of the database lost the
-      -- sequence's value. All that is not hidden is stored, and the sequencer drops the surplus.
+      -- sequence's value. All that the snapshot knows not to be hidden is stored, under the names that
+      -- it knows, and the sequencer drops the surplus.
       SELECT (s.plan).* INTO plan FROM sb.captures c JOIN sb.sources s ON s.id = c.full_source
       WHERE c.id = (pg_identify_object_as_address('pg_class'::regclass, switch, 0)).object_names[2];
-      plan.unfiltered := true;
+      plan.wanted := wanted;
       plan.known := coalesce(plan.known, '{}');
       plan.automatic := coalesce(plan.automatic, '{}');
       plan.identity := coalesce(plan.identity, '{}');
       plan.tracked := plan.stored;
     END IF;
-    plan.source := coalesce(wanted, plan.source);
+    plan.source := coalesce(plan.source, wanted);
     IF plan.source IS NULL THEN
       RETURN NULL;
     END IF;
@@ -83,20 +84,31 @@ export const captureFunctions = sql`
   -- Gives a renamed column the name that the plan knows it by.
   CREATE FUNCTION sb.realigned(plan sb.capture_plan, image jsonb) RETURNS jsonb LANGUAGE plpgsql STRICT AS $code$
   DECLARE
-    name text;
+    names text[] := plan.known;
+    renamed jsonb := '{}';
+    rest jsonb := image;
   BEGIN
+    IF image ?& plan.known THEN
+      RETURN image;
+    END IF;
     FOR n IN 1..cardinality(plan.known) LOOP
-      CONTINUE WHEN image ? plan.known[n];
       BEGIN
         -- Unlike a query of pg_attribute, this does not go by the transaction's snapshot.
-        name := (pg_identify_object_as_address('pg_class'::regclass, plan.relation, coalesce(plan.attnums[n], n))).object_names[3];
-      EXCEPTION WHEN internal_error THEN CONTINUE;
+        names[n] := (pg_identify_object_as_address('pg_class'::regclass, plan.relation, coalesce(plan.attnums[n], n))).object_names[3];
+      EXCEPTION WHEN internal_error THEN NULL;
       END;
-      IF image ? name AND name <> ALL(plan.known) THEN
-        image := (image - name) || jsonb_build_object(plan.known[n], image -> name);
-      END IF;
     END LOOP;
-    RETURN image;
+    FOR n IN 1..cardinality(plan.known) LOOP
+      CONTINUE WHEN names[n] = plan.known[n] OR NOT image ? names[n];
+      -- Without its number, only a name that is gone can be taken for one that is new.
+      CONTINUE WHEN plan.attnums IS NULL AND (image ? plan.known[n] OR names[n] = ANY(plan.known));
+      rest := rest - names[n];
+      -- If a new column has taken the old name, that one is the attribute now.
+      renamed := renamed || jsonb_build_object(
+        CASE WHEN image ? plan.known[n] AND plan.known[n] <> ALL(names) THEN chr(31) || names[n] ELSE plan.known[n] END,
+        image -> names[n]);
+    END LOOP;
+    RETURN rest || renamed;
   END $code$;
 
   -- The values of some columns as one text, or null if one of them is.
@@ -110,14 +122,16 @@ export const captureFunctions = sql`
     RETURN joined;
   END $code$;
 
+  -- A key that a row takes is only noted in a transaction that has retired one, which it may have been.
   CREATE FUNCTION sb.retire_keys(plan sb.capture_plan, before jsonb, after jsonb) RETURNS boolean LANGUAGE plpgsql AS $code$
   BEGIN
     INSERT INTO sb.retired_keys (key, successor, record)
-    SELECT r.label || chr(31) || sb.joined(before, r.columns), r.label || chr(31) || sb.joined(after, r.columns),
-      to_json(ARRAY(SELECT before ->> c FROM unnest(r.record) c))
-    FROM jsonb_to_recordset(plan.referenced) r(label text, columns text[], record text[])
-    WHERE sb.joined(before, r.columns) IS NOT NULL AND sb.joined(before, r.columns) IS DISTINCT FROM sb.joined(after, r.columns);
-    RETURN false;
+    SELECT r.label || chr(31) || sb.joined(image, r.columns), r.label || chr(31) || sb.joined(after, r.columns),
+      to_json(ARRAY(SELECT image ->> c FROM unnest(r.record) c))
+    FROM jsonb_to_recordset(plan.referenced) r(label text, columns text[], record text[]),
+      unnest(ARRAY[before, CASE WHEN current_setting('signalbox.retired', true) = 'on' THEN after END]) image
+    WHERE sb.joined(image, r.columns) IS NOT NULL AND sb.joined(before, r.columns) IS DISTINCT FROM sb.joined(after, r.columns);
+    RETURN FOUND AND set_config('signalbox.retired', 'on', true) IS NULL;
   END $code$;
 
   CREATE FUNCTION sb.write_change(plan sb.capture_plan, before jsonb, after jsonb) RETURNS boolean LANGUAGE plpgsql AS $code$
@@ -150,7 +164,7 @@ export const captureFunctions = sql`
       -- A link may refer to other columns than the key.
       is_rekeyed := is_removal OR plan.referenced @> '[{"isKey": false}]';
     END IF;
-    IF is_rekeyed AND plan.referenced <> '[]' THEN
+    IF plan.referenced <> '[]' AND (is_rekeyed OR before IS NULL AND current_setting('signalbox.retired', true) = 'on') THEN
       is_rekeyed := sb.retire_keys(plan, before, after);
     END IF;
     IF plan.tracked IS NOT NULL THEN
@@ -161,11 +175,11 @@ export const captureFunctions = sql`
         END IF;
       END LOOP;
     END IF;
-    INSERT INTO sb.outbox (kind, source, before, after, changed, unfiltered, xid, actor, origin)
+    INSERT INTO sb.outbox (kind, source, before, after, changed, wanted, xid, actor, origin)
     VALUES (
       CASE WHEN is_removal THEN 'removal' ELSE 'change' END, plan.source,
       before - CASE WHEN is_removal THEN dropped_last ELSE dropped END, after - dropped,
-      changed, plan.unfiltered, pg_current_xact_id(), plan.actor,
+      changed, plan.wanted, pg_current_xact_id(), plan.actor,
       CASE WHEN plan.origins IS NOT NULL THEN
         coalesce(plan.origins -> '*', plan.origins -> ('=' || sb.joined(coalesce(after, before), plan.key)))
       END

@@ -31,9 +31,10 @@ export const capture: readonly Fragment[] = [
   sql`
     ${BRIEFLY};
     CREATE INDEX IF NOT EXISTS running_versions ON sb.processes (version) WHERE ended_at IS NULL`,
+  // "wanted" is the source that was in force, if the writer's snapshot was too old to see it.
   sql`
     ${BRIEFLY};
-    ALTER TABLE sb.outbox ADD IF NOT EXISTS changed text[], ADD IF NOT EXISTS xid xid8, ADD IF NOT EXISTS unfiltered boolean`,
+    ALTER TABLE sb.outbox ADD IF NOT EXISTS changed text[], ADD IF NOT EXISTS xid xid8, ADD IF NOT EXISTS wanted text`,
   sql`
     -- All that a trigger needs to know. The arrays hold column names. The last three fields are set per statement.
     CREATE TYPE sb.capture_plan AS (
@@ -55,7 +56,7 @@ export const capture: readonly Fragment[] = [
       -- The keys that links refer to: each has a label, its columns, and the columns that name the record.
       referenced jsonb,
       source text,
-      unfiltered boolean,
+      wanted text,
       actor jsonb,
       origins jsonb
     );
@@ -89,7 +90,8 @@ export const capture: readonly Fragment[] = [
       expires timestamptz NOT NULL
     );
 
-    -- Keys that links referred to, until their record was deleted or given another key.
+    -- Keys that links referred to, until their record was deleted or given another key. One that is its
+    -- own successor has been taken again.
     CREATE TABLE sb.retired_keys (
       key text NOT NULL,
       successor text,

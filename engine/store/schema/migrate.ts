@@ -22,6 +22,9 @@ const MIGRATIONS: readonly (readonly Fragment[])[] = [[initial], [automation], c
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 
+/** Whether a schema of this version has `definitions`, `captures` and `reservations`. */
+export const hasCaptures = (version: number): boolean => version >= 3;
+
 const LEDGER = sql`CREATE TABLE IF NOT EXISTS sb.migrations (number integer PRIMARY KEY, at timestamptz NOT NULL DEFAULT now())`;
 
 /** For our own tables, which a batch of steps holds for up to a second. */

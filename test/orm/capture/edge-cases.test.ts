@@ -1,4 +1,4 @@
-// Small cases of what the property test has found. Those marked `fails` are not yet right.
+// Small cases of what the property test has found. Those marked `fails` are limits that docs/capture.md names.
 import { expect, it } from 'vitest';
 import type { Case, Step, TableShape, Write } from './random-cases.js';
 import { createTwins, NO_FINDINGS, PLAIN_TABLE, runCase } from './random-run.js';
@@ -44,31 +44,26 @@ async function expectNoFindings(
 it('lets a transaction write NUL in json after a column is renamed beyond its snapshot', () =>
   expectNoFindings([BEGIN, alter('rename', 2), write(0, upsert(1, 3))]));
 
-it.fails(
-  'announces the removal of a link to a record that the transaction deleted and made again',
-  () =>
-    expectNoFindings(
-      [
-        write(
-          0,
-          { verb: 'delete', ...row(1) },
-          upsert(1),
-          { verb: 'link', from: 1, ids: [2] },
-          { verb: 'unlink', from: 1, ids: [2] },
-        ),
-      ],
-      {},
-      { to: 0, onUpdate: 'NO ACTION' },
-    ),
-);
+it('announces the removal of a link to a record that the transaction deleted and made again', () =>
+  expectNoFindings(
+    [
+      write(
+        0,
+        { verb: 'delete', ...row(1) },
+        upsert(1),
+        { verb: 'link', from: 1, ids: [2] },
+        { verb: 'unlink', from: 1, ids: [2] },
+      ),
+    ],
+    {},
+    { to: 0, onUpdate: 'NO ACTION' },
+  ));
 
-it.fails('keeps a column hidden that takes the name of a dropped one', () =>
-  expectNoFindings([alter('drop', 1), alter('rename', 2), write(0, upsert(1))]),
-);
+it('keeps a column hidden that takes the name of a dropped one', () =>
+  expectNoFindings([alter('drop', 1), alter('rename', 2), write(0, upsert(1))]));
 
-it.fails('logs a column that was renamed and migrated after the snapshot of a transaction', () =>
-  expectNoFindings([BEGIN, alter('rename', 0, true), write(0, upsert(5))]),
-);
+it('logs a column that was renamed and migrated after the snapshot of a transaction', () =>
+  expectNoFindings([BEGIN, alter('rename', 0, true), write(0, upsert(5))]));
 
 it.fails('logs a column that was added and migrated after the snapshot of a transaction', () =>
   expectNoFindings([BEGIN, alter('add', 1, true), write(0, upsert(5))]),

@@ -1,14 +1,13 @@
 // For a longer search: SIGNALBOX_RANDOM_RUNS=1000 SIGNALBOX_RANDOM_SEED=7 npx vitest run capture/random
-// SIGNALBOX_RANDOM_AVOID takes names from random-avoid.ts, with commas between them.
+
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { AVOID } from './random-avoid.js';
 import { cases, type Case } from './random-cases.js';
+import { withinLimits } from './random-limits.js';
 import { createTwins, NO_FINDINGS, PLAIN_TABLE, runCase } from './random-run.js';
 
 const numRuns = Number(process.env.SIGNALBOX_RANDOM_RUNS ?? 25);
 const seed = Number(process.env.SIGNALBOX_RANDOM_SEED ?? 1);
-const avoided = process.env.SIGNALBOX_RANDOM_AVOID?.split(',') ?? [];
 
 it(
   'changes no result or error, logs what rebuilds the tables, and stores no hidden value',
@@ -17,8 +16,7 @@ it(
     const twins = await createTwins();
     let logged = 0;
     const property = fc.asyncProperty(cases, async (drawn) => {
-      const chosen = avoided.reduce((one, name) => AVOID[name]!(one), drawn);
-      const { findings, entries, transcript } = await runCase(twins, chosen);
+      const { findings, entries, transcript } = await runCase(twins, withinLimits(drawn));
       expect(findings, transcript).toEqual(NO_FINDINGS);
       logged += entries;
     });
