@@ -94,15 +94,17 @@ export async function needsOf(
   for (const subscription of subscriptions) collector.addSubscription(subscription);
 
   const seen = new Map<Flowchart, Set<string>>();
-  const pending: (ListeningFlowchart & { readonly on?: RecordRef })[] = [...flowcharts];
-  for (const { flowchart, reason, isRunning, on } of pending) {
-    const visit = JSON.stringify([isRunning, flowchart.targetType ?? on]);
+  const pending: (ListeningFlowchart & { on?: RecordRef; afterDeletion?: boolean })[] = [
+    ...flowcharts,
+  ];
+  for (const { flowchart, reason, isRunning, on, afterDeletion = false } of pending) {
+    const visit = JSON.stringify([isRunning, afterDeletion, flowchart.targetType ?? on]);
     const visits = seen.get(flowchart) ?? new Set();
     // A flowchart that calls itself over a link comes back with an ever longer path to its target.
     if (visits.has(visit) || visits.size > 20) continue;
     seen.set(flowchart, visits.add(visit));
     const uses = usesOf(flowchart, on);
-    collector.addFlowchart(uses, reason);
+    const expectsDeletion = collector.addFlowchart(uses, reason, afterDeletion);
     for (const call of uses.calls) {
       for (const { id } of await listCallableVersions(
         connection,
@@ -111,7 +113,13 @@ export async function needsOf(
       )) {
         const called = (await versions.get(connection, id)).flowchart;
         const why = `${nameOfFlowchart(called.id)}, which another calls`;
-        pending.push({ flowchart: called, reason: why, isRunning, on: call.on });
+        pending.push({
+          flowchart: called,
+          reason: why,
+          isRunning,
+          on: call.on,
+          afterDeletion: expectsDeletion,
+        });
       }
     }
   }

@@ -46,7 +46,8 @@ export class NeedCollector {
     return Object.fromEntries(merged.map(([name, need]) => [name, { ...need, isShared }]));
   }
 
-  addFlowchart(uses: Uses, reason: string): void {
+  /** Tells whether it is made to go on after a deletion. That holds for what it calls, too. */
+  addFlowchart(uses: Uses, reason: string, callerExpectsDeletion = false): boolean {
     this.isShared ||= uses.switchesTarget;
     // The deletion of a target stops its processes.
     const targets = uses.targets.flatMap((target) => this.resolve(target));
@@ -64,7 +65,8 @@ export class NeedCollector {
       ([first = '', later]) =>
         first.startsWith('delete.') || (later !== undefined && 'delete.'.startsWith(first)),
     );
-    const expectsDeletion = mayWaitForDeletion || uses.startsOn.includes('@delete');
+    const expectsDeletion =
+      callerExpectsDeletion || mayWaitForDeletion || uses.startsOn.includes('@delete');
     for (const { name, attributes } of uses.actionTargets.flatMap((target) =>
       this.resolve(target),
     )) {
@@ -73,6 +75,7 @@ export class NeedCollector {
       );
       this.add(name, reason, { lastValues });
     }
+    return expectsDeletion;
   }
 
   /** A handler is given the values of the change, and a group whose filter is unknown may hear anything. */

@@ -63,6 +63,25 @@ function layoutOf(
   };
 }
 
+/**
+ * `'used'` holds for the whole installation, so also for a table that an earlier release captured whole,
+ * and that is no entity any more.
+ */
+function inheritingUsed(
+  rows: readonly CaptureRow[],
+  described: readonly Layout[],
+  history: readonly StoredDefinition[],
+): Layout[] {
+  const numberOf = ({ owner }: Layout): number =>
+    history.find(({ id }) => id === owner)?.number ?? Infinity;
+  return rows.flatMap(({ id, layout }) => {
+    if (layout.keeps !== 'all' || described.some(({ table }) => captureIdOf(table) === id))
+      return [];
+    const later = described.find((one) => one.keeps === 'used' && numberOf(one) > numberOf(layout));
+    return later ? { ...layout, keeps: 'used', owner: later.owner } : [];
+  });
+}
+
 /** `described` replaces the layouts of some tables. The statements take no parameters, so that they can be printed. */
 function planCaptures(
   rows: readonly CaptureRow[],
@@ -165,11 +184,12 @@ export async function planDescription(
     hasCaptures(version) && states.length > 0 ? await listDefinitions(connection) : [];
   const live = history.length > 0 ? await listLiveAbilities(connection, 'definition') : [];
   const layouts = states.map((state) => layoutOf(state, history, live));
+  const changed = [...layouts, ...inheritingUsed(rows, layouts, history)];
   const { needs, hasSurplus = false } = await readNeeds(
     connection,
     versions,
     rows,
-    withLayouts(rows, layouts),
+    withLayouts(rows, changed),
     version,
   );
   const added = states.filter(
@@ -180,7 +200,7 @@ export async function planDescription(
     hasSurplus,
     statements: [
       ...added.map(({ definition }) => insertDefinition(definition)),
-      ...planCaptures(rows, layouts, needs),
+      ...planCaptures(rows, changed, needs),
     ],
   };
 }

@@ -1,12 +1,13 @@
 import type { Connection } from '../../db/database.js';
-import { inSequence } from '../../db/sql.js';
+import { inSequence, type Fragment } from '../../db/sql.js';
 import { SignalboxError } from '../../errors.js';
 import { contentId, namesIn } from '../../orm/capture/definition.js';
 import { inspectTables, type TableState } from '../../orm/capture/inspect.js';
 import type { Layout } from '../../orm/capture/merge.js';
 import { planTriggers, type TriggerChange } from '../../orm/capture/triggers.js';
 import { planDescription, type CaptureServices } from '../capture/plan.js';
-import { listSwitches, LOCK_CAPTURES, SET_SWITCHES } from '../store/captures.js';
+import { planRetirement } from '../capture/retire.js';
+import { deleteCapture, listSwitches, LOCK_CAPTURES, SET_SWITCHES } from '../store/captures.js';
 import { readDefinitionNumbers } from '../store/definitions.js';
 import {
   changeSchema,
@@ -55,6 +56,9 @@ const triggerChanges = (
     planTriggers(schema, state, layouts[index]?.keeps !== 'nothing'),
   );
 
+const forgetting = (captures: readonly string[]): Fragment[][] =>
+  captures.map((id) => [LOCK_CAPTURES, deleteCapture(id)]);
+
 /** Safe to repeat, and to run from several programs at once. */
 export async function migrate(engine: CaptureServices): Promise<void> {
   const { database, versions } = engine;
@@ -81,6 +85,11 @@ export async function migrate(engine: CaptureServices): Promise<void> {
       });
     }
   }
+  const { triggers, captures } = await planRetirement(database, schema, states);
+  for (const { table, statements } of triggers)
+    await changeTable(database, table, (transaction) => transaction.query(inSequence(statements)));
+  for (const statements of forgetting(captures))
+    await changeSchema(database, (transaction) => transaction.query(inSequence(statements)));
   await dropOldCaptureFunctions(database);
 }
 
@@ -92,13 +101,17 @@ export async function pendingStatements(engine: CaptureServices): Promise<string
   const { layouts, statements } = await planDescription(database, versions, states, version);
   const switches = hasCaptures(version) ? await listSwitches(database) : [];
   const isSwitching = statements.length > 0 || switches.some(({ isBehind }) => isBehind);
+  const { triggers, captures } = hasCaptures(version)
+    ? await planRetirement(database, database.schema, states)
+    : { triggers: [], captures: [] };
   return printTransactions(database, [
     ...(await planSchema(database, database.schema, version)),
     ...(statements.length > 0 ? [[LOCK_CAPTURES, ...statements]] : []),
     ...(isSwitching ? [[SET_SWITCHES]] : []),
-    ...triggerChanges(database.schema, states, layouts).map((change) => [
+    ...[...triggerChanges(database.schema, states, layouts), ...triggers].map((change) => [
       waitBriefly(),
       ...change.statements,
     ]),
+    ...forgetting(captures),
   ]);
 }

@@ -43,6 +43,9 @@ export const upsertCapture = (row: CaptureRow): Fragment => sql`
 export const createSwitch = (id: string): Fragment =>
   sql`CREATE SEQUENCE IF NOT EXISTS sb.${identifier(id)} MINVALUE 0`;
 
+export const deleteCapture = (id: string): Fragment =>
+  sql`DELETE FROM sb.captures WHERE id = ${quoted(id)}; DROP SEQUENCE IF EXISTS sb.${identifier(id)}`;
+
 const SWITCH = sql`('sb.' || id)::regclass`;
 const WANTED = sql`coalesce(source::bigint, 0)`;
 const IS_BEHIND = sql`pg_sequence_last_value(${SWITCH}) IS DISTINCT FROM ${WANTED}`;

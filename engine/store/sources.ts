@@ -10,7 +10,8 @@ export interface CapturePlan {
   readonly source: string;
   readonly known: readonly string[];
   readonly attnums: readonly number[];
-  readonly relation: number;
+  /** PostgreSQL gives it back as text. */
+  readonly relation: number | string;
   readonly stored: readonly string[];
   readonly dropped: readonly string[];
   readonly stored_last: readonly string[];

@@ -70,19 +70,41 @@ export async function inspectTables(
   });
 }
 
+export interface StrayTable {
+  readonly table: readonly string[];
+  /** As PostgreSQL would write it. */
+  readonly name: string;
+  readonly triggers: readonly string[];
+  /** The id of the capture that they were made for. */
+  readonly capture: string;
+}
+
 /** The tables that have our triggers and are none of `states`. */
-export async function findStrayTables(
+export function findStrayTables(
   connection: Connection,
   schema: string,
   states: readonly TableState[],
-): Promise<string[]> {
+): Promise<StrayTable[]> {
   const known = states.flatMap(({ members }) =>
     members.map((member) => identifier(...member.table).render(schema, [])),
   );
-  const found = await connection.query<{ name: string }>(sql`
-    SELECT DISTINCT t.tgrelid::regclass::text AS name FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
+  return connection.query(sql`
+    SELECT t.tgrelid::regclass::text AS name, array_agg(tgname::text ORDER BY tgname) AS triggers,
+      (pg_identify_object_as_address('pg_class'::regclass, t.tgrelid, 0)).object_names AS "table",
+      min(split_part(encode(tgargs, 'escape'), chr(92), 1)) AS capture
+    FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
     WHERE p.pronamespace = to_regnamespace(quote_ident(${schema})) AND starts_with(p.proname, 'capture') AND tgparentid = 0
       AND NOT EXISTS (SELECT FROM unnest(${known}::text[]) name WHERE to_regclass(name) = t.tgrelid)
-    ORDER BY 1`);
-  return found.map(({ name }) => name);
+    GROUP BY t.tgrelid ORDER BY 1`);
+}
+
+export async function findMissingTables(
+  connection: Connection,
+  tables: readonly (readonly string[])[],
+): Promise<(readonly string[])[]> {
+  const names = tables.map((path) => identifier(...path).render('', []));
+  const missing = await connection.query<{ name: string }>(
+    sql`SELECT name FROM unnest(${names}::text[]) name WHERE to_regclass(name) IS NULL`,
+  );
+  return tables.filter((_, n) => missing.some(({ name }) => name === names[n]));
 }

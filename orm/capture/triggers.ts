@@ -61,6 +61,16 @@ export interface TriggerChange {
   readonly statements: readonly Fragment[];
 }
 
+export const dropTriggers = (
+  table: readonly string[],
+  names: readonly string[],
+): TriggerChange => ({
+  table,
+  statements: names.map(
+    (name) => sql`DROP TRIGGER IF EXISTS ${identifier(name)} ON ${identifier(...table)}`,
+  ),
+});
+
 /** What brings the triggers of each member in line, for a transaction each. A table that is right is not locked. */
 export function planTriggers(
   schema: string,
@@ -79,9 +89,9 @@ export function planTriggers(
       ...(member.role === 'root' && state.kind === 'partitioned'
         ? [sql`LOCK ${on} IN ${mode} MODE NOWAIT`]
         : []),
-      ...[...new Set([...member.present, ...(member.present.length > 0 ? wanted.keys() : [])])].map(
-        (name) => sql`DROP TRIGGER IF EXISTS ${identifier(name)} ON ${on}`,
-      ),
+      ...dropTriggers(member.table, [
+        ...new Set([...member.present, ...(member.present.length > 0 ? wanted.keys() : [])]),
+      ]).statements,
       ...Array.from(wanted, ([name, rest]) => sql`CREATE TRIGGER ${identifier(name)} ${rest}`),
     ];
     return { table: member.table, statements };

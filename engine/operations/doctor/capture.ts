@@ -101,11 +101,13 @@ export async function findTriggerProblems({
           MIGRATE,
         ),
     ),
-    ...about(await findStrayTables(database, schema, tables), (list) =>
-      warning(
-        `There are triggers on tables that are no entity of this program: ${list}.`,
-        `Unless another program has those entities, drop the triggers named ${schema}_* from the tables.`,
-      ),
+    ...about(
+      (await findStrayTables(database, schema, tables)).map(({ name }) => name),
+      (list) =>
+        warning(
+          `There are triggers on tables that are no entity of this program: ${list}.`,
+          `${MIGRATE} If some are left, and no other program has those entities, drop the triggers named ${schema}_* from the tables.`,
+        ),
     ),
   ];
 }

@@ -57,7 +57,7 @@ export async function findBrokenFlowcharts({
     results.push(
       error(
         `Version ${number} of ${nameOfFlowchart(flowchart.id)} names what this program's entities do not have: ${listed([...new Set(problems)])}. It has ${processes}.`,
-        `Deploy a version with the new names${running.length > 0 ? ', and move the processes to it with "signalbox processes migrate"' : ''}. Until then, each step that comes there is an incident.`,
+        `Deploy a version with the new names${running.length > 0 ? ', and move the processes to it with "signalbox processes migrate"' : ''}. Until then, each step that comes there needs a worker whose entities have them, or is an incident.`,
       ),
     );
   }

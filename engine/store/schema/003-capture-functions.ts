@@ -231,7 +231,7 @@ export const captureFunctions = sql`
   END $code$;
 
   -- The function of every trigger. Only that of TRUNCATE ever runs it.
-  CREATE FUNCTION sb.capture() RETURNS trigger ${DEFINER} AS $code$
+  CREATE FUNCTION sb.capture() RETURNS trigger ${DEFINER} SET row_security = on AS $code$
   DECLARE
     plan sb.capture_plan := sb.plan_of(('sb.' || TG_ARGV[0])::regclass, TG_RELID);
   BEGIN
@@ -240,11 +240,21 @@ export const captureFunctions = sql`
       RETURN NULL;
     END IF;
     -- A partition that was made after the last migration has no such trigger of its own.
-    EXECUTE format(
-      'SELECT count(sb.capture_delete($1, t.*, 0::oid, t.ctid)) FROM %s t
-      WHERE t.tableoid = $2 OR $4 AND t.tableoid NOT IN (SELECT tgrelid FROM pg_trigger WHERE tgname = $3)',
-      TG_RELID::regclass
-    ) USING plan, TG_RELID, TG_NAME, TG_NARGS = 1;
+    BEGIN
+      EXECUTE format(
+        'SELECT count(sb.capture_delete($1, t.*, 0::oid, t.ctid)) FROM %s t
+        WHERE t.tableoid = $2 OR $4 AND t.tableoid NOT IN (SELECT tgrelid FROM pg_trigger WHERE tgname = $3)',
+        TG_RELID::regclass
+      ) USING plan, TG_RELID, TG_NAME, TG_NARGS = 1;
+    EXCEPTION WHEN syntax_error_or_access_rule_violation OR data_exception OR plpgsql_error THEN
+      -- TRUNCATE is not subject to the table's policies, so none may make it fail.
+      IF NOT row_security_active(TG_RELID) THEN
+        RAISE;
+      END IF;
+    END;
+    IF row_security_active(TG_RELID) THEN
+      RAISE WARNING 'Signalbox captures no deletion of the rows of % that row-level security hides', TG_RELID::regclass;
+    END IF;
     RETURN NULL;
   END $code$;
 

@@ -42,12 +42,17 @@ export const waitBriefly = (triedMs = 0): Fragment =>
 const lock = (schema: string): Fragment =>
   sql`SELECT pg_advisory_xact_lock(hashtextextended(${quoted(`signalbox ${schema}`)}, 0))`;
 
+/** Not to_regclass, whose cache can miss what another session made while this one awaited the lock. */
+async function hasTable(connection: Connection, schema: string, name: string): Promise<boolean> {
+  const found = await connection.query(
+    sql`SELECT FROM pg_tables WHERE schemaname = ${schema} AND tablename = ${name}`,
+  );
+  return found.length > 0;
+}
+
 /** 0 if there is no schema. */
 export async function storedVersion(connection: Connection, schema: string): Promise<number> {
-  // Not to_regclass, whose cache can miss what another session made while this one awaited the lock.
-  const [found] = await connection.query<{ exists: boolean }>(sql`
-    SELECT EXISTS (SELECT FROM pg_tables WHERE schemaname = ${schema} AND tablename = 'migrations')`);
-  if (!found?.exists) return 0;
+  if (!(await hasTable(connection, schema, 'migrations'))) return 0;
   const [row] = await connection.query<{ version: number }>(sql`
     SELECT coalesce(max(number), 0) AS version FROM sb.migrations`);
   return row?.version ?? 0;
@@ -94,6 +99,15 @@ export async function planSchema(
     ),
   );
   if (version > 0) return steps;
+  if (
+    (await hasTable(connection, schema, 'migrations')) &&
+    (await hasTable(connection, schema, 'outbox'))
+  ) {
+    throw new SignalboxError(
+      'not-migrated',
+      `The schema "${schema}" has Signalbox's tables but no record of their version, as after restoring a dump without its data. Restore the data of that schema too or, to begin anew, drop it with CASCADE and migrate.`,
+    );
+  }
   // Even IF NOT EXISTS needs the right to create schemas, which a role that was given one may lack.
   const found = await connection.query(sql`SELECT FROM pg_namespace WHERE nspname = ${schema}`);
   const create = found.length === 0 ? [sql`CREATE SCHEMA IF NOT EXISTS ${identifier(schema)}`] : [];

@@ -345,3 +345,22 @@ it.each([undefined, { entities: 'used' } as const])(
     expect(await capturedIn(app)).toEqual(['Lead']);
   },
 );
+
+it("gives a deleted record's credentials to an action that a flowchart on @delete calls", async () => {
+  const app = await usingApp();
+  const seen: unknown[] = [];
+  app.box.actions.define('revoke', ({ target }) => void seen.push(target.token));
+  await app.deploy(
+    flowchart('inner', 'Lead', [start(), service('revoke', 'revoke'), end()]),
+    flowchart('f', 'Lead', [start('start', signal('@delete')), call('call', 'inner'), end()]),
+  );
+  await app.run("INSERT INTO lead (id, token) VALUES (1, 'key'); DELETE FROM lead");
+  await app.settle();
+  expect(seen).toEqual(['key']);
+});
+
+it('says what to do about a schema that was restored without its data', async () => {
+  const app = await usingApp({ worker: false });
+  await app.run('DELETE FROM signalbox.migrations');
+  await expect(app.box.migrate()).rejects.toThrow('a dump without its data');
+});

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { everythingStored } from '../../orm/fixture.js';
+import { everythingStored, schema } from '../../orm/fixture.js';
 import { createApp } from '../../support/app.js';
 import { catchUp } from '../../support/waiting.js';
-import { release, shop } from '../capture/support.js';
+import { release, shop, text } from '../capture/support.js';
 
 async function withTokens() {
   const app = await createApp({ worker: false, orm: { entities: shop } });
@@ -64,4 +64,22 @@ it.each([
   ['Lead.id', 'is a key'],
 ])('refuses %s', async (what, message) => {
   await expect((await withTokens()).box.purge(what)).rejects.toThrow(message);
+});
+
+it.each([
+  ['entity', 'SELECT', 'Member', 'token'],
+  ['column', 'ALTER TABLE lead RENAME token TO secret', 'Lead', 'secret'],
+])('purges what was stored before the %s was renamed', async (_, renaming, name, attribute) => {
+  const app = await createApp({
+    worker: false,
+    orm: { entities: [schema('Lead', { token: text })] },
+  });
+  await app.dataSource.query("INSERT INTO lead VALUES (1, 'hush')");
+  await catchUp(app);
+  await app.dataSource.query(renaming);
+  const entities = [schema(name, { [attribute]: text }, { tableName: 'lead' })];
+  const { box } = await release(app, entities, { capture: { entities: 'used' } });
+  await box.migrate();
+  expect(await box.purge(`${name}.${attribute}`)).toMatchObject({ changes: 1 });
+  expect(await everythingStored(app)).not.toContain('hush');
 });

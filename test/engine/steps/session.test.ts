@@ -187,3 +187,21 @@ it('with the option, doctor has nothing to say of it', async () => {
   const { app } = await tenantApp(session);
   expect(JSON.stringify(await app.box.doctor())).not.toContain('Row-level');
 });
+
+it.each(['SELECT', 'SET LOCAL row_security = off'])(
+  "a policy that fails does not fail the application's TRUNCATE, after %s",
+  async (setting) => {
+    const { app, asEveryTenant } = await tenantApp(undefined, false);
+    await app.dataSource.query(
+      "ALTER POLICY own ON deal USING (current_setting('app.no') = tenant)",
+    );
+    await app.dataSource.query(`${setting}; TRUNCATE deal`);
+    expect(await app.dataSource.query("SELECT pg_relation_size('deal')::int AS size")).toEqual([
+      { size: 0 },
+    ]);
+    await asEveryTenant('TRUNCATE plan CASCADE');
+    expect(await app.dataSource.query('SELECT kind FROM signalbox.outbox')).toEqual([
+      { kind: 'removal' },
+    ]);
+  },
+);
