@@ -1,10 +1,11 @@
 import type { ObjectLiteral } from 'typeorm';
 import { z } from 'zod';
+import { limitOptions, type ActionLimit } from '../engine/actions/limits.js';
 import type { ActionHandler, ActionRegistry } from '../engine/actions/registry.js';
 import { SignalboxError } from '../errors.js';
 import { parse, text } from './input.js';
 
-export interface ActionOptions {
+export interface ActionOptions<Target = ObjectLiteral> {
   /** Runs after the step's commit and at least once, instead of inside it and exactly once. */
   readonly external?: boolean;
   /** For an external action, the tries before it becomes an incident. The default is 3. */
@@ -13,6 +14,8 @@ export interface ActionOptions {
   readonly backoff?: number;
   /** The milliseconds that one try may take. The default is 30,000, or 300,000 if external. */
   readonly timeout?: number;
+  /** For an external action, how many attempts may run at once or begin in a time. */
+  readonly limit?: ActionLimit<Target>;
 }
 
 const actionOptions = z.strictObject({
@@ -23,6 +26,13 @@ const actionOptions = z.strictObject({
     .int()
     .min(1)
     .max(2 ** 31 - 1)
+    .optional(),
+  limit: limitOptions
+    .extend({
+      key: z
+        .custom<ActionLimit<never>['key']>((key) => typeof key === 'function', 'must be a function')
+        .optional(),
+    })
     .optional(),
 });
 
@@ -35,12 +45,12 @@ export class Actions {
   define<Target = ObjectLiteral>(name: string, handler: ActionHandler<Target>): void;
   define<Target = ObjectLiteral>(
     name: string,
-    options: ActionOptions,
+    options: ActionOptions<Target>,
     handler: ActionHandler<Target>,
   ): void;
   define(
     name: string,
-    second: ActionOptions | ActionHandler<never>,
+    second: ActionOptions<never> | ActionHandler<never>,
     third?: ActionHandler<never>,
   ): void {
     const [options, handler] = typeof second === 'function' ? [{}, second] : [second, third];
@@ -49,7 +59,7 @@ export class Actions {
       name,
       "the action's name",
     );
-    const { external, attempts, backoff, timeout } = parse(
+    const { external, attempts, backoff, timeout, limit } = parse(
       actionOptions,
       options,
       `the options of the action "${name}"`,
@@ -66,8 +76,15 @@ export class Actions {
         `The action "${name}" runs in the step's transaction, which is not retried. For attempts, set external: true.`,
       );
     }
+    if (!external && limit) {
+      throw new SignalboxError(
+        'invalid-argument',
+        `The action "${name}" runs in the step's transaction, which cannot wait for a limit. Set external: true.`,
+      );
+    }
     this.registry.set({
       name,
+      limit,
       handler,
       external,
       attempts: attempts ?? 3,

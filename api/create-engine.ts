@@ -24,7 +24,7 @@ export function createEngine(settings: z.output<typeof signalboxOptions>): Engin
     hooks: new HookRegistry(),
     access: access && new AccessRules(entities, access),
     session: settings.session,
-    actions: new ActionRegistry(),
+    actions: new ActionRegistry(settings.http.limit),
     functions: new Map(),
     subscribers: new Map(),
     definitions: new Definitions(entities),

@@ -27,6 +27,7 @@ export class Stubs {
     box.context.engine.actions.substitute = (action) => ({
       ...action,
       backoff: 0,
+      limit: { key: action.limit?.key },
       handler: this.handlerOf(action),
     });
   }

@@ -21,7 +21,7 @@ export interface Consumer {
 }
 
 type Handler = (job: { data: unknown }) => Promise<void>;
-export type ConsumerOptions = Pick<WorkerOptions, 'concurrency' | 'limiter'>;
+export type ConsumerOptions = Pick<WorkerOptions, 'concurrency'>;
 
 /** BullMQ, on Redis or on PostgreSQL. */
 export interface Backend {

@@ -1,4 +1,3 @@
-import type { JobRef } from '../engine/store/jobs.js';
 import type { RetryLog } from '../engine/telemetry/logger.js';
 import type { Backend, Consumer, ConsumerOptions, Producer } from './backend.js';
 import { within } from './deadline.js';
@@ -13,13 +12,12 @@ interface Payloads {
   /** Something was committed, so the sequencer should look. Released workers listen under this name. */
   ring: Record<string, never>;
   steps: StepsJob;
-  actions: JobRef;
 }
 
 const ADD_DEADLINE_MS = 2000;
 const CLOSE_DEADLINE_MS = 1000;
 
-/** The three queues. A job that is lost, or never added, is made anew by the workers' sweep. */
+/** The two queues. A job that is lost, or never added, is made anew by the workers' sweep. */
 export class Queues {
   private readonly producers = new Map<keyof Payloads, Producer>();
 

@@ -18,7 +18,7 @@ export class StepJobs {
     private readonly queues: Queues,
     private readonly retryLog: RetryLog,
     private readonly settings: { readonly batchSize: number; readonly lockTimeout: number },
-    private readonly committed: () => void,
+    private readonly committed: (result: BatchResult) => void,
   ) {}
 
   async enqueue(keys: readonly string[], tries = 0): Promise<void> {
@@ -45,14 +45,14 @@ export class StepJobs {
 
   private async followUp(result: BatchResult, tries: number): Promise<void> {
     reachCrashPoint('batch:committed');
-    this.committed();
+    this.committed(result);
     recordCommitted(this.engine, result.processes);
     const delayed = new Set(result.delayed);
     const free = result.claimed.filter((key) => !delayed.has(key));
     // A job that came for one of these targets while we held it has passed it by, and left it to us.
     const [left] = await Promise.all([
       findTargetsWithWork(this.engine.database, free),
-      this.queues.add('actions', result.jobs),
+
       this.enqueue(result.delayed, tries + 1),
     ]);
     await this.enqueue(left);

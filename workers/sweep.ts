@@ -1,7 +1,7 @@
 import type { Database } from '../db/database.js';
 import { readBacklog } from '../engine/store/backlog.js';
 import { findOverdueTargets } from '../engine/store/inbox.js';
-import { findOverdueJobs } from '../engine/store/jobs.js';
+import type { ActionLoop } from './actions.js';
 import type { Queues } from './queues.js';
 import type { StepJobs } from './steps.js';
 
@@ -18,20 +18,19 @@ export class Sweep {
     private readonly database: Database,
     private readonly queues: Queues,
     private readonly steps: StepJobs,
+    private readonly actions: ActionLoop,
   ) {}
 
   async round(): Promise<void> {
     const { database, queues } = this;
     const forced = ++this.rounds % FORCED_EVERY === 0;
     const { inbox, jobs } = await readBacklog(database);
+    if (jobs) this.actions.wakeUp();
     // While jobs wait, old work is most likely among them, and more copies would only slow it.
     if (inbox && (forced || (await queues.isIdle('steps')))) {
       const keys = await findOverdueTargets(database, this.lastKey, PAGE);
       this.lastKey = keys[PAGE - 1] ?? '';
       await this.steps.enqueue(keys);
-    }
-    if (jobs && (forced || (await queues.isIdle('actions')))) {
-      await queues.add('actions', await findOverdueJobs(database, PAGE));
     }
   }
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { runJob } from '../engine/actions/jobs.js';
+import type { Rate } from '../engine/actions/limits.js';
 import { verify } from '../engine/capture/audit.js';
 import { CaptureWatcher } from '../engine/capture/update.js';
 import { runTimerStart } from '../engine/deployment/timer-starts.js';
@@ -8,11 +8,11 @@ import type { Engine } from '../engine/engine.js';
 import { Sequencer } from '../engine/sequencing/sequencer.js';
 import { registerWorker } from '../engine/steps/abilities.js';
 import { isDue, readBacklog } from '../engine/store/backlog.js';
-import type { JobRef } from '../engine/store/jobs.js';
 import { deleteExpired } from '../engine/store/retention.js';
 import { deleteWorker } from '../engine/store/workers.js';
 import { reachCrashPoint } from '../engine/telemetry/crash-points.js';
 import type { RetryLog } from '../engine/telemetry/logger.js';
+import { ActionLoop } from './actions.js';
 import type { Consumer } from './backend.js';
 import { within } from './deadline.js';
 import { Loop } from './loop.js';
@@ -25,7 +25,7 @@ export interface WorkerSettings {
   readonly batchSize: number;
   readonly concurrency: number;
   readonly actionConcurrency: number;
-  readonly actionRate?: { readonly max: number; readonly duration: number };
+  readonly actionRate?: Rate;
   readonly pollInterval: number;
   readonly shutdownTimeout: number;
   readonly lockTimeout: number;
@@ -52,6 +52,7 @@ export class Worker {
   private readonly id = randomUUID();
   private readonly sequencer: Sequencer;
   private readonly steps: StepJobs;
+  private readonly actions: ActionLoop;
   private readonly subscribers: SubscriberLoops;
   private readonly sequencing: Loop;
   private readonly scheduling: Loop;
@@ -63,7 +64,7 @@ export class Worker {
 
   constructor(
     private readonly engine: Engine,
-    private readonly queues: Queues,
+    queues: Queues,
     private readonly retryLog: RetryLog,
     private readonly settings: WorkerSettings,
   ) {
@@ -73,9 +74,13 @@ export class Worker {
         return RETRY_MS;
       });
     this.sequencer = new Sequencer(engine, settings.lockTimeout);
-    this.steps = new StepJobs(engine, queues, retryLog, settings, () => this.wakeUp());
+    this.actions = new ActionLoop(engine, retryLog, settings, () => this.wakeUp());
+    this.steps = new StepJobs(engine, queues, retryLog, settings, ({ hasNewJobs }) => {
+      this.wakeUp();
+      if (hasNewJobs) this.actions.wakeUp();
+    });
     this.subscribers = new SubscriberLoops(engine, retryLog, settings.pollInterval);
-    const sweep = new Sweep(engine.database, queues, this.steps);
+    const sweep = new Sweep(engine.database, queues, this.steps, this.actions);
     const watcher = new CaptureWatcher(engine);
     this.scheduling = loop('A timer start', () => this.schedule());
     this.sequencing = loop('Sequencing', () => this.sequence());
@@ -96,7 +101,7 @@ export class Worker {
       }),
       loop('The check of the schema and triggers', () => verify(engine).then(() => VERIFY_MS)),
     ];
-    const { concurrency, actionConcurrency, actionRate } = settings;
+    const { concurrency } = settings;
     this.consumers = [
       queues.consume('ring', { concurrency: 1 }, () => {
         this.wakeUp();
@@ -104,9 +109,6 @@ export class Worker {
       }),
       queues.consume('steps', { concurrency }, (job) =>
         this.track('A batch of steps', () => this.steps.run(job)),
-      ),
-      queues.consume('actions', { concurrency: actionConcurrency, limiter: actionRate }, (job) =>
-        this.track('An external action', () => this.runAction(job)),
       ),
     ];
     engine.logger.info?.(
@@ -128,6 +130,7 @@ export class Worker {
     const closed = Promise.allSettled(this.consumers.map((consumer) => consumer.close()));
     const work = Promise.all([
       ...this.loops.map((loop) => loop.stop()),
+      this.actions.stop(),
       this.subscribers.stop(),
       ...this.busy,
     ]);
@@ -187,11 +190,5 @@ export class Worker {
     reachCrashPoint('schedule:committed');
     this.wakeUp();
     return 0;
-  }
-
-  private async runAction(job: JobRef): Promise<void> {
-    const next = await runJob(this.engine, job, this.settings.lockTimeout);
-    if (next) await this.queues.add('actions', [next.job], { delay: next.delay });
-    else this.wakeUp();
   }
 }

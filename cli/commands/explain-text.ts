@@ -81,9 +81,13 @@ function describeWait({
     return listed(`task "${name}" (${id})`, status, assignee && `assigned to ${assignee}`, offered);
   }
   if (action) {
-    const { name, attempts, nextAttempt } = action;
+    const { name, attempts, nextAttempt, limit } = action;
     const next = nextAttempt ? `the next by ${time(nextAttempt)}` : 'no more to come';
-    return listed(`external action ${name}`, count(attempts, 'attempt'), next);
+    return listed(
+      `external action ${name}`,
+      count(attempts, 'attempt'),
+      limit ? `waits for the limit on ${limit}` : next,
+    );
   }
   const any = names.join(' or ');
   if (condition !== undefined)

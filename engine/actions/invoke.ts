@@ -36,6 +36,18 @@ function copyOf(variables: Dictionary): ObjectLiteral {
   return copy;
 }
 
+/** What an action and its limit's key are both given, besides the target. */
+export const describeCall = (
+  request: ActionRequest,
+  processId: string,
+): Pick<ActionContext, 'variables' | 'parameters' | 'headers' | 'processId' | 'elementId'> => ({
+  processId,
+  variables: copyOf(request.variables),
+  parameters: new Parameters(request.parameters).toPlain(),
+  elementId: request.element,
+  headers: Object.fromEntries(request.headers),
+});
+
 export const invoke: typeof perform = (engine, action, request, call) =>
   traceAction(action, request, call, () => perform(engine, action, request, call));
 
@@ -47,7 +59,6 @@ async function perform(
 ): Promise<Value> {
   const { handler, name } = action;
   const { manager, processId, attempt } = call;
-  const parameters = new Parameters(request.parameters);
   const common = {
     processId,
     records: new Records(engine, manager, true),
@@ -60,7 +71,7 @@ async function perform(
         ...common,
         engine,
         connection,
-        parameters,
+        parameters: new Parameters(request.parameters),
         signal,
         target: request.target,
       });
@@ -71,10 +82,7 @@ async function perform(
       attempt,
       signal,
       target: await call.loadTarget(),
-      variables: copyOf(request.variables),
-      parameters: parameters.toPlain(),
-      elementId: request.element,
-      headers: Object.fromEntries(request.headers),
+      ...describeCall(request, processId),
     };
     return Reflect.apply(handler, undefined, [context]) as unknown;
   });

@@ -1,6 +1,6 @@
 import { isTransient, retryingTransient } from '../../db/database.js';
 import { BpmnError, Fault, Lacking } from '../../errors.js';
-import { store } from '../../flowcharts/formula/stored.js';
+import { store, type StoredValue } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import { stopCaching, uncached } from '../../orm/query-cache.js';
 import { Reader } from '../../orm/reads.js';
@@ -11,93 +11,121 @@ import { isUncatchable } from '../interpreter/limits.js';
 import { lastValues } from '../signals/change-log.js';
 import { forTarget, setUpSession } from '../steps/target-session.js';
 import type { Outcome } from '../store/items.js';
-import { completeJob, rescheduleJob, type JobRef } from '../store/jobs.js';
+import { completeJob, rescheduleJob, type Job } from '../store/jobs.js';
+import { deletePermit, renewPermit } from '../store/permits.js';
 import { hasAbleWorker } from '../store/workers.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 import { AttemptFault, type ActionServices } from './builtin/builtin.js';
+import type { Claim } from './claim.js';
 import { asProcessError, invoke } from './invoke.js';
 import { restoreRequest } from './requests.js';
 
 type JobServices = ActionServices & Pick<Engine, 'actions' | 'counters'>;
 
 const MAX_BACKOFF_MS = 3_600_000;
-/** The wait after an attempt that does not count. */
+/** The pause after an attempt that does not count. It doubles with each in a row. */
 const UNCOUNTED_RETRY_MS = 200;
+const MAX_UNCOUNTED_RETRY_MS = 5000;
+/** After so many attempts in a row with no result of their own, the fault is taken to be the action's. */
+const MAX_INTERRUPTIONS = 10;
 
 /**
- * Makes one attempt, and returns the next if there is to be one. A running job is due again `lease`
- * milliseconds after its worker's last sign of life.
+ * Makes one attempt, and tells whether the job then has its outcome. A running job is due again
+ * `lease` milliseconds after its worker's last sign of life.
  */
 export async function runJob(
   engine: JobServices,
-  { process, wait, attempts }: JobRef,
+  { job, permit }: Claim,
   lease: number,
-): Promise<{ job: JobRef; delay: number } | undefined> {
+): Promise<boolean> {
   const { database } = engine;
-  const attempt = attempts + 1;
-  const running = { process, wait, attempts: attempt };
-  const claimed = await rescheduleJob(database, { process, wait, attempts }, attempt, lease);
-  if (!claimed) return undefined;
   reachCrashPoint('action:claimed');
-  engine.counters.attempts++;
-  const { request } = claimed;
-
   // A missed beat costs at worst a second attempt under the same key.
   let beat: Promise<unknown> | undefined;
   const heartbeat = setInterval(() => {
-    beat = rescheduleJob(database, running, attempt, lease).catch(() => undefined);
+    beat = Promise.allSettled([
+      rescheduleJob(database, job, lease),
+      permit && renewPermit(database, permit),
+    ]);
   }, lease / 3);
-  let outcome: Outcome;
-  try {
-    const action = engine.actions.get(request.action);
-    const manager = uncached(database.dataSource.manager);
-    const load = async (): Promise<unknown> => request.target && loadTarget(engine, request.target);
-    const call = { manager, attempt, processId: process, serial: wait, loadTarget: load };
-    const result = await invoke(
-      forTarget(engine, request.target),
-      action,
-      await restoreRequest(database, process, request),
-      {
-        ...call,
-        trace: request.origin.trace,
-      },
-    );
-    outcome = { kind: 'result', value: store(result) };
-  } catch (thrown) {
-    clearInterval(heartbeat);
-    engine.counters.failedAttempts++;
-    await beat;
-    const error = asProcessError(thrown, 'action-failed', `The action "${request.action}"`);
-    const counts = !(await isInfrastructureFailure(engine, thrown));
-    const delay = counts ? delayAfter(engine, request.action, attempt, error) : UNCOUNTED_RETRY_MS;
-    if (delay !== undefined) {
-      const made = counts ? attempt : attempts;
-      await retryingTransient(() => rescheduleJob(database, running, made, delay));
-      return { job: { process, wait, attempts: made }, delay };
-    }
-    const { code, message } = error;
-    const [modelled, uncatchable] = [error instanceof BpmnError, isUncatchable(error)];
-    outcome = { kind: 'failure', code, message, modelled, uncatchable };
-  } finally {
-    clearInterval(heartbeat);
-  }
+  const ended = await attempt(engine, job).then(
+    (result) => ({ result }),
+    (thrown: unknown) => ({ thrown }),
+  );
+  clearInterval(heartbeat);
+  await beat;
+  // If this fails, the permit expires with its lease.
+  if (permit) await deletePermit(database, permit).catch(() => undefined);
+
+  const outcome: Outcome | undefined =
+    'result' in ended
+      ? { kind: 'result', value: ended.result }
+      : await retryOrFail(engine, job, ended.thrown);
+  if (!outcome) return false;
   reachCrashPoint('action:performed');
-  await retryingTransient(() => completeJob(database, claimed, outcome));
+  await retryingTransient(() => completeJob(database, job, outcome));
   reachCrashPoint('action:committed');
-  return undefined;
+  return true;
 }
 
-/** Whether a failure lies with the database or with this worker, and not with the action. */
-async function isInfrastructureFailure(
-  { database }: JobServices,
-  error: unknown,
-): Promise<boolean> {
-  if (error instanceof Lacking) return hasAbleWorker(database, [error.ability]);
-  if (isTransient(error)) return true;
+async function attempt(engine: JobServices, job: Job): Promise<StoredValue> {
+  const { database } = engine;
+  const { process, wait, request } = job;
+  if (job.interruptions > MAX_INTERRUPTIONS + 1) {
+    throw new AttemptFault(
+      'action-failed',
+      `The action "${request.action}" was begun ${job.interruptions - 1} times in a row and never ended: its worker died or froze. See whether the action causes that, then retry.`,
+      false,
+    );
+  }
+  engine.counters.attempts++;
+  const action = engine.actions.get(request.action);
+  const manager = uncached(database.dataSource.manager);
+  const load = async (): Promise<unknown> => request.target && loadTarget(engine, request.target);
+  const result = await invoke(
+    forTarget(engine, request.target),
+    action,
+    await restoreRequest(database, process, request),
+    {
+      manager,
+      attempt: job.attempts,
+      processId: process,
+      serial: wait,
+      loadTarget: load,
+      trace: request.origin.trace,
+    },
+  );
+  return store(result);
+}
+
+/** Schedules the next attempt, or gives the failure if there is to be none. */
+async function retryOrFail(
+  engine: JobServices,
+  job: Job,
+  thrown: unknown,
+): Promise<Outcome | undefined> {
+  const { database } = engine;
+  const { request, attempts, interruptions } = job;
+  const retry = (ms: number, counts: Pick<Job, 'attempts' | 'interruptions'>): Promise<undefined> =>
+    retryingTransient(() => rescheduleJob(database, job, ms, counts)).then(() => undefined);
+  engine.counters.failedAttempts++;
   // A refused connection could be to any server. If it was to the database, this throws too, and
   // the job comes back when its lease is over.
-  await database.ping();
-  return false;
+  if (!isTransient(thrown)) await database.ping();
+  if (thrown instanceof Lacking && (await hasAbleWorker(database, [thrown.ability])))
+    return retry(UNCOUNTED_RETRY_MS, { attempts: attempts - 1, interruptions: 0 });
+  if (isTransient(thrown) && interruptions <= MAX_INTERRUPTIONS) {
+    const ms = Math.min(UNCOUNTED_RETRY_MS * 2 ** (interruptions - 1), MAX_UNCOUNTED_RETRY_MS);
+    return retry(ms, { attempts: attempts - 1, interruptions });
+  }
+  const error = asProcessError(thrown, 'action-failed', `The action "${request.action}"`);
+  const delay = delayAfter(engine, request.action, attempts, error);
+  // Once errors of connections count, they go on counting.
+  if (delay !== undefined)
+    return retry(delay, { attempts, interruptions: isTransient(thrown) ? MAX_INTERRUPTIONS : 0 });
+  const { code, message } = error;
+  const [modelled, uncatchable] = [error instanceof BpmnError, isUncatchable(error)];
+  return { kind: 'failure', code, message, modelled, uncatchable };
 }
 
 /** The milliseconds until the next attempt, if there is to be one. */

@@ -4,6 +4,7 @@ import { isBuiltin } from '../../flowcharts/builtin-actions.js';
 import type { Records } from '../../orm/records/records.js';
 import type { Builtin } from './builtin/builtin.js';
 import { builtins } from './builtin/index.js';
+import type { ActionLimit, Limit } from './limits.js';
 
 /** What an action is given. */
 export interface ActionContext<Target = ObjectLiteral> {
@@ -39,12 +40,15 @@ export interface ActionDefinition {
   readonly attempts: number;
   readonly backoff: number;
   readonly timeout: number;
+  readonly limit?: ActionLimit<never>;
 }
 
 export class ActionRegistry {
   /** What runs in an action's place. The test kit sets it. */
   substitute: ((action: ActionDefinition) => ActionDefinition) | undefined;
   private readonly actions = new Map<string, ActionDefinition>();
+
+  constructor(private readonly httpLimit?: Limit) {}
 
   set(action: ActionDefinition): void {
     this.actions.set(action.name, action);
@@ -55,6 +59,16 @@ export class ActionRegistry {
     return [...this.actions.keys()];
   }
 
+  /** The actions that have a limit on their concurrency or their rate. */
+  get limits(): Map<string, Limit> {
+    return new Map(
+      [...this.names, 'sb:http'].flatMap((name): [string, Limit][] => {
+        const { limit } = this.get(name);
+        return limit && (limit.concurrency ?? limit.rate) ? [[name, limit]] : [];
+      }),
+    );
+  }
+
   get(name: string): ActionDefinition {
     const action = this.lookUp(name);
     return this.substitute?.(action) ?? action;
@@ -63,8 +77,9 @@ export class ActionRegistry {
   private lookUp(name: string): ActionDefinition {
     if (isBuiltin(name)) {
       const handler = builtins[name];
-      const limits = handler.external ?? { attempts: 1, backoff: 0, timeout: 30_000 };
-      return { name, handler, external: handler.external !== undefined, ...limits };
+      const tries = handler.external ?? { attempts: 1, backoff: 0, timeout: 30_000 };
+      const limit = name === 'sb:http' ? this.httpLimit : undefined;
+      return { name, handler, external: handler.external !== undefined, ...tries, limit };
     }
     const action = this.actions.get(name);
     if (action) return action;

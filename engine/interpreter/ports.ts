@@ -74,6 +74,8 @@ export interface Ports extends Versions {
   broadcast(signal: Signal, tick: number): Promise<void>;
   send(message: Message, tick: number): Promise<void>;
   isExternal(action: string): boolean;
+  /** What a call of an external action is queued and limited by. */
+  limitKey(request: ActionRequest): Promise<string>;
   perform(request: ActionRequest, serial: number, tick: number): Promise<Value>;
 }
 
@@ -99,6 +101,7 @@ export interface HistoryEntry {
 /** Work for after the commit. It lasts as long as the wait that it belongs to. */
 export interface JobRequest extends ActionRequest {
   readonly wait: number;
+  readonly limitKey: string;
 }
 
 export interface TaskRequest {

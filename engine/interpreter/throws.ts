@@ -60,7 +60,8 @@ export async function callAction(
     keepResult(run, token, node, await run.ports.perform(request, token.id, tick));
     return 'done';
   }
-  run.jobs.push({ ...request, wait: openWait(run, token, node, { kind: 'job' }).id });
+  const limitKey = await run.ports.limitKey(request);
+  run.jobs.push({ ...request, limitKey, wait: openWait(run, token, node, { kind: 'job' }).id });
   run.record(token, 'waiting', action);
   return 'pending';
 }

@@ -13,7 +13,7 @@ import {
 import { insertHistory } from '../store/history.js';
 import { closeIncidents, insertIncidents } from '../store/incidents.js';
 import { deleteJobValues, insertJobValues } from '../store/job-values.js';
-import { deleteJobs, insertJobs, requeueJobs, suspendJobs, type JobRef } from '../store/jobs.js';
+import { deleteJobs, insertJobs, requeueJobs, suspendJobs } from '../store/jobs.js';
 import { insertProcesses, updateProcesses } from '../store/processes.js';
 import { cancelTasks, insertTasks, reopenTasks } from '../store/tasks.js';
 import { deleteWaits, insertWaits } from '../store/waits.js';
@@ -43,9 +43,10 @@ class RowGroup<Row> {
 
 /** Everything that happened to some processes, as rows to write. */
 export class ProcessWrites {
-  /** The processes that have new waits, and the jobs to run after the commit. */
+  /** The processes that have new waits. */
   readonly opened: string[] = [];
-  readonly ready: JobRef[] = [];
+  /** There are external actions to run after the commit. */
+  hasNewJobs = false;
 
   private readonly groups = {
     updated: new RowGroup(updateProcesses),
@@ -128,8 +129,11 @@ export class ProcessWrites {
         wait,
         target_key: key,
         request: storeRequest(request, origin, shared),
+        action: request.action,
+        limit_key: request.limitKey,
+        queued: true,
       });
-      this.ready.push({ process: id, wait, attempts: 0 });
+      this.hasNewJobs = true;
     }
     for (const { hash, value } of shared.values())
       this.groups.jobValues.rows.push({ process: id, hash, value });
@@ -137,7 +141,7 @@ export class ProcessWrites {
       this.groups.jobless.rows.push(id);
     for (const wait of process.requeuedJobs.filter((one) => open.has(one))) {
       this.groups.requeuedJobs.rows.push({ process: id, wait });
-      this.ready.push({ process: id, wait, attempts: 0 });
+      this.hasNewJobs = true;
     }
     for (const wait of process.reopened) this.groups.reopenedTasks.rows.push({ process: id, wait });
     for (const task of process.tasks.filter(({ wait }) => open.has(wait))) {

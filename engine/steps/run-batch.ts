@@ -1,6 +1,5 @@
 import { idleLimit, PLAN_BY_KEY } from '../../db/settings.js';
 import { sql } from '../../db/sql.js';
-import type { JobRef } from '../store/jobs.js';
 import { insertOutboxItems } from '../store/outbox.js';
 import { reachCrashPoint } from '../telemetry/crash-points.js';
 import { Batch, type BatchOptions, type StepServices } from './batch.js';
@@ -14,7 +13,7 @@ export interface BatchResult {
   /** The targets that the batch held, and those of them that are not to be tried again at once. */
   readonly claimed: readonly string[];
   readonly delayed: readonly string[];
-  readonly jobs: readonly JobRef[];
+  readonly hasNewJobs: boolean;
   readonly processes: readonly Process[];
 }
 
@@ -89,7 +88,7 @@ function runBatch(
       SET LOCAL lock_timeout = '500ms';
       ${PLAN_BY_KEY}`);
     const { targets, head, now, definitions } = await claimTargets(transaction, keys);
-    if (targets.length === 0) return { claimed: [], delayed: [], jobs: [], processes: [] };
+    if (targets.length === 0) return { claimed: [], delayed: [], hasNewJobs: false, processes: [] };
     await engine.definitions.refresh(transaction, definitions);
     const batch = new Batch(engine, transaction, now, head, options);
     const runs = targets.map((target) => new TargetRun(batch, target));
@@ -108,7 +107,7 @@ function runBatch(
     return {
       claimed: targets.map(({ key }) => key),
       delayed: runs.filter((run) => run.isDelayed).map((run) => run.key),
-      jobs: writes.ready,
+      hasNewJobs: writes.hasNewJobs,
       processes,
     };
   });

@@ -10,7 +10,9 @@ import { Records } from '../../orm/records/records.js';
 import type { Row } from '../../orm/row.js';
 import { createScopedManager } from '../../orm/scoped-manager.js';
 import { allowsPlainUpdate, loadInstance, saveOne } from '../../orm/writes.js';
-import { invoke, timed } from '../actions/invoke.js';
+import { describeCall, invoke, timed } from '../actions/invoke.js';
+import { hashKey } from '../actions/limits.js';
+import { Parameters } from '../actions/parameters.js';
 import { implementations } from '../functions/index.js';
 import { callOwnFunction } from '../functions/own.js';
 import type { ActionRequest, Message, Ports, Version } from '../interpreter/ports.js';
@@ -25,6 +27,10 @@ import { setUpSession } from './target-session.js';
 import { toColumn } from './values.js';
 
 const SESSION_TIMEOUT_MS = 10_000;
+
+/** As TypeORM loads it or, if it is deleted, from its last values. */
+const instanceOf = async (manager: EntityManager, row: Row): Promise<object> =>
+  (await loadInstance(manager, row, true)) ?? row.toInstance();
 
 /** Connects the interpreter to the database for one step. */
 export class StepPorts implements Ports {
@@ -155,6 +161,25 @@ export class StepPorts implements Ports {
     return this.batch.engine.actions.get(action).external;
   }
 
+  async limitKey(request: ActionRequest): Promise<string> {
+    const { actions, actionSettings } = this.batch.engine;
+    const { name, handler, limit, timeout } = actions.get(request.action);
+    if (typeof handler !== 'function' && handler.key)
+      return hashKey(name, handler.key(new Parameters(request.parameters), actionSettings));
+    const keyOfCall = limit?.key;
+    if (!keyOfCall) return '';
+    const held = request.target && (await this.lock(request.target));
+    const what = `The limit's key of the action "${name}"`;
+    return this.withManager(
+      { origin: this.origin, code: 'action-failed', what, timeout },
+      async (manager) => {
+        const target = held && (await instanceOf(manager, held.row));
+        const context = { ...describeCall(request, this.origin.process), target };
+        return hashKey(name, Reflect.apply(keyOfCall, undefined, [context]));
+      },
+    );
+  }
+
   async perform(request: ActionRequest, serial: number, tick: number): Promise<Value> {
     const action = this.batch.engine.actions.get(request.action);
     const held = request.target && (await this.lock(request.target));
@@ -173,8 +198,7 @@ export class StepPorts implements Ports {
           serial,
           attempt: 1,
           processId: this.origin.process,
-          loadTarget: async () =>
-            held && ((await loadInstance(manager, held.row, true)) ?? held.row.toInstance()),
+          loadTarget: async () => held && instanceOf(manager, held.row),
         }),
     );
   }

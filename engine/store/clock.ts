@@ -12,7 +12,8 @@ export const NOW = positionOf(sql`statement_timestamp()`);
 export const ago = (ms: number): Fragment =>
   sql`(now() - ${ms}::float8 * interval '1 millisecond')`;
 
-export const fromNow = (ms: number): Fragment => sql`now() + ${ms} * interval '1 millisecond'`;
+export const fromNow = (ms: number | Fragment): Fragment =>
+  sql`statement_timestamp() + ${ms} * interval '1 millisecond'`;
 
 export const secondsSince = (time: Fragment): Fragment =>
   sql`greatest(0, extract(epoch FROM now() - ${time}))::float8`;

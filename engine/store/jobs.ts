@@ -1,20 +1,15 @@
 import type { Connection } from '../../db/database.js';
-import { insert, sql, together, type Cells, type Fragment } from '../../db/sql.js';
+import { insert, quoted, sql, together, type Cells, type Fragment } from '../../db/sql.js';
 import type { StoredValue } from '../../flowcharts/formula/stored.js';
 import type { Target } from '../../flowcharts/signal-name.js';
 import { fromNow } from './clock.js';
 import { commandFor, type Origin, type Outcome } from './items.js';
 import { insertOutboxItem } from './outbox.js';
+import { livePermits, type LimitKind } from './permits.js';
 import { ofWaits, WAIT_COLUMNS, type WaitRef } from './waits.js';
 
 // External actions. A job with no due time has an outcome that its process has yet to take, or the
 // process is stopped.
-
-/** One attempt at an external action. Of its copies in the queue, only the first to claim it runs. */
-export interface JobRef extends WaitRef {
-  /** The attempts made before this one. */
-  readonly attempts: number;
-}
 
 /** What an action is to be called with. A stored format. */
 export interface StoredRequest {
@@ -28,13 +23,27 @@ export interface StoredRequest {
   readonly origin: Origin;
 }
 
-export interface ClaimedJob extends WaitRef {
+export interface Job extends WaitRef {
+  /** The key of the process's target. */
   readonly key: string;
   readonly request: StoredRequest;
+  readonly action: string;
+  readonly limitKey: string;
+  /** Both count an attempt from when it begins. */
+  readonly attempts: number;
+  readonly interruptions: number;
 }
 
-const COLUMNS = { ...WAIT_COLUMNS, target_key: 'text', request: 'json' } as const;
-const CLAIMED = sql`process, wait, target_key AS key, request`;
+const COLUMNS = {
+  ...WAIT_COLUMNS,
+  target_key: 'text',
+  request: 'json',
+  action: 'text',
+  limit_key: 'text',
+  queued: 'boolean',
+} as const;
+export const JOB_FIELDS = sql`
+  process, wait, target_key AS key, request, action, limit_key AS "limitKey", attempts, interruptions`;
 
 export const insertJobs = (rows: readonly Cells<typeof COLUMNS>[]): Fragment =>
   insert(sql`sb.jobs`, COLUMNS, rows);
@@ -46,32 +55,30 @@ export const suspendJobs = (waits: readonly WaitRef[]): Fragment =>
   sql`UPDATE sb.jobs t SET due = NULL FROM ${ofWaits(waits)}`;
 
 export const requeueJobs = (waits: readonly WaitRef[]): Fragment =>
-  sql`UPDATE sb.jobs t SET attempts = 0, due = now() FROM ${ofWaits(waits)}`;
+  sql`UPDATE sb.jobs t SET attempts = 0, interruptions = 0, queued = true, due = now() FROM ${ofWaits(waits)}`;
 
 const pending = ({ process, wait }: WaitRef): Fragment =>
   sql`process = ${process} AND wait = ${wait} AND due IS NOT NULL`;
 
-/** Sets a job's attempts and makes it due in `ms`, unless another worker has counted an attempt since. */
+/** Makes a job due in `ms`, unless another worker has begun an attempt since. */
 export async function rescheduleJob(
   connection: Connection,
-  job: JobRef,
-  attempts: number,
+  job: Job,
   ms: number,
-): Promise<ClaimedJob | undefined> {
-  const [row] = await connection.query<ClaimedJob>(
+  { attempts, interruptions }: Pick<Job, 'attempts' | 'interruptions'> = job,
+): Promise<void> {
+  await connection.query(
     sql`
-    UPDATE sb.jobs SET attempts = ${attempts}, due = ${fromNow(ms)}
-    WHERE ${pending(job)} AND attempts = ${job.attempts}
-    RETURNING ${CLAIMED}`,
+    UPDATE sb.jobs SET attempts = ${attempts}, interruptions = ${interruptions}, queued = false, due = ${fromNow(ms)}
+    WHERE ${pending(job)} AND attempts = ${job.attempts}`,
     1,
   );
-  return row;
 }
 
 /** Sends a job's outcome to its process. Of two attempts that finish, only the first is taken. */
 export async function completeJob(
   connection: Connection,
-  job: ClaimedJob,
+  job: Job,
   outcome: Outcome,
 ): Promise<void> {
   const { process, wait, key, request } = job;
@@ -85,22 +92,23 @@ export async function completeJob(
   );
 }
 
-export const listPendingJobs = (connection: Connection): Promise<ClaimedJob[]> =>
+export const listPendingJobs = (connection: Connection): Promise<Job[]> =>
   connection.query(
-    sql`SELECT ${CLAIMED} FROM sb.jobs WHERE due IS NOT NULL ORDER BY process, wait`,
+    sql`SELECT ${JOB_FIELDS} FROM sb.jobs WHERE due IS NOT NULL ORDER BY process, wait`,
   );
 
-/** Jobs that the queue should have delivered by now: lost from it, or left by a worker that died. */
-export const findOverdueJobs = (connection: Connection, limit: number): Promise<JobRef[]> =>
-  connection.query(sql`
-    SELECT process, wait, attempts FROM sb.jobs
-    WHERE due < now() - interval '1 second' ORDER BY due LIMIT ${limit}`);
+const ifReached = (kind: LimitKind, action: Fragment, key: Fragment): Fragment =>
+  sql`(SELECT ${quoted(kind)} FROM ${livePermits(kind, action, key)} HAVING count(*) >= max(size))`;
 
 /** The request is not taken apart in SQL, which refuses JSON that holds NUL. */
 export const listJobsOfProcess = (
   connection: Connection,
   process: string,
-): Promise<{ wait: number; request: StoredRequest; attempts: number; due: Date | null }[]> =>
-  connection.query(
-    sql`SELECT wait, request, attempts, due FROM sb.jobs WHERE process = ${process}`,
-  );
+): Promise<(Job & { due: Date | null; limit: LimitKind | null })[]> =>
+  connection.query(sql`
+    SELECT ${JOB_FIELDS}, due, CASE WHEN queued AND due IS NOT NULL THEN coalesce(
+      ${ifReached('concurrency', sql`j.action`, sql`j.limit_key`)},
+      ${ifReached('rate', sql`j.action`, sql`j.limit_key`)},
+      ${ifReached('actionRate', sql`''`, sql`''`)}
+    ) END AS "limit"
+    FROM sb.jobs j WHERE process = ${process}`);

@@ -56,6 +56,7 @@ function cleanups({ signals, history, processes, keys }: Retention): Fragment[][
   return [
     [remove(sql`sb.messages`, sql`expires < ${NEEDED_FROM} ORDER BY expires`)],
     [remove(sql`sb.retired_keys`, RETIRED_KEY_IS_SPENT)],
+    [remove(sql`sb.permits`, sql`expires < now() ORDER BY expires`)],
     [remove(sql`sb.laps`, sql`at < now() - interval '1 day'`)],
     [remove(sql`sb.workers`, sql`expires < now() - interval '1 day'`)],
     ...aged(signals, (before) => [

@@ -82,7 +82,12 @@ export const wait = place.extend({
     })
     .optional(),
   action: z
-    .object({ name: z.string(), attempts: z.number(), nextAttempt: z.date().nullable() })
+    .object({
+      name: z.string(),
+      attempts: z.number(),
+      nextAttempt: z.date().nullable(),
+      limit: z.enum(['concurrency', 'rate', 'actionRate']).optional(),
+    })
     .optional(),
   heard: event.optional(),
 });

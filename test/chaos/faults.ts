@@ -119,10 +119,10 @@ export const FAULTS: Record<string, Fault> = {
   async 'duplicate jobs'({ stage, load }) {
     const { workers } = stage;
     await stage.until('all workers', () => workers.every(({ isReady }) => isReady));
-    const waits = ['steps', 'actions'].map((x) => expecting(stage, workers, `duplicated ${x}`));
+    const duplicated = expecting(stage, workers, 'duplicated steps');
     for (const worker of workers) worker.order('duplicate', { on: true });
     await load();
-    for (const wait of waits) await wait();
+    await duplicated();
     for (const worker of workers) worker.order('duplicate', { on: false });
   },
   async [HOLD_TRANSACTION]({ stage, load, earlier }) {

@@ -47,7 +47,7 @@ describe.skipIf(!inject('redisUrl'))('on Redis', () => {
     await expect(app.box.signals.list()).rejects.toMatchObject({ code: 'closed' });
   });
 
-  it('rebuilds a waiting retry after Redis is flushed', async () => {
+  it('makes a waiting retry after Redis is flushed', async () => {
     const server = await ownRedis();
     const app = await createApp({ redis: server.url });
     const client = new Redis(server.url);
@@ -57,7 +57,8 @@ describe.skipIf(!inject('redisUrl'))('on Redis', () => {
     });
     await app.deploy(charging);
     await app.leads.save({});
-    await eventually(async () => expect(await client.keys('*actions:delayed')).toHaveLength(1));
+    const paused = 'SELECT FROM signalbox.jobs WHERE attempts = 1 AND interruptions = 0';
+    await eventually(async () => expect(await app.dataSource.query(paused)).toHaveLength(1));
     await client.flushall();
     await app.settle();
     expect(await app.only()).toMatchObject({ status: 'ended' });

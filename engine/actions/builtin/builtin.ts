@@ -35,6 +35,8 @@ export interface Builtin {
     readonly backoff: number;
     readonly timeout: number;
   };
+  /** For an external action, what its calls are queued and limited by. */
+  key?(parameters: Parameters, settings: ActionSettings): string | undefined;
   run(call: BuiltinCall): Promise<unknown>;
 }
 

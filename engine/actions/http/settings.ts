@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { MAX_SIZE } from '../../../flowcharts/formula/value.js';
+import { limitOptions, type Limit } from '../limits.js';
 
 /** The options of the action `sb:http`. */
 export interface HttpOptions {
@@ -10,6 +11,8 @@ export interface HttpOptions {
   readonly timeout?: number;
   /** Bytes in a response's body, after decompression. Default 1 000 000. */
   readonly maxResponseSize?: number;
+  /** Holds for each host apart, over all workers. */
+  readonly limit?: Limit;
 }
 
 export const MAX_HTTP_TIMEOUT = 600_000;
@@ -32,6 +35,7 @@ export const httpOptions = z.strictObject({
   allow: z.array(allowed).default([]),
   timeout: z.number().int().positive().max(MAX_HTTP_TIMEOUT).default(30_000),
   maxResponseSize: z.number().int().positive().max(MAX_SIZE).default(1_000_000),
+  limit: limitOptions.optional(),
 });
 
 export type HttpSettings = z.output<typeof httpOptions>;

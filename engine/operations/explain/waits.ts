@@ -43,6 +43,8 @@ export interface WaitInfo extends PlaceInfo {
     readonly attempts: number;
     /** Null once it has an outcome. While an attempt runs, the end of its lease. */
     readonly nextAttempt: Date | null;
+    /** The limit that it waits for: one of its action's own, or the workers' `actionRate`. */
+    readonly limit?: 'concurrency' | 'rate' | 'actionRate';
   };
   /** An event that matches the wait, but that the process has not handled yet. */
   readonly heard?: EventInfo;
@@ -104,7 +106,12 @@ export async function describeWaits(
       ...(due !== undefined && { due: new Date(due) }),
       ...(task && { task }),
       ...(job && {
-        action: { name: job.request.action, attempts: job.attempts, nextAttempt: job.due },
+        action: {
+          name: job.request.action,
+          attempts: job.attempts,
+          nextAttempt: job.due,
+          ...(job.limit && { limit: job.limit }),
+        },
       }),
       ...(come && {
         heard: eventAt(come.kind, come.position, { names: [come.name], ...authorOf(come) }),

@@ -13,12 +13,13 @@ import { SignalboxError } from '../../../errors.js';
 import { initial } from './001-initial.js';
 import { automation } from './002-automation.js';
 import { capture } from './003-capture.js';
+import { limits } from './004-limits.js';
 
 /**
  * A migration's number is its place here. Once released, it never changes: add another. It is a list of
  * steps, each with a transaction of its own; all but the last must be safe to repeat.
  */
-const MIGRATIONS: readonly (readonly Fragment[])[] = [[initial], [automation], capture];
+const MIGRATIONS: readonly (readonly Fragment[])[] = [[initial], [automation], capture, [limits]];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
 

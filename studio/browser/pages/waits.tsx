@@ -6,14 +6,22 @@ import { Author, Time } from '../ui/text.js';
 
 export type Wait = Answer<'GET /processes/:id/explanation'>['waits'][number];
 
+const LIMITS = {
+  concurrency: 'calls at once',
+  rate: 'calls in a time',
+  actionRate: 'calls of all actions in a time',
+};
+
 export function Awaited({ wait }: { wait: Wait }): JSX.Element {
   const { kind, names, correlationKey, condition, due, task, action } = wait;
   if (task)
     return (
       <>{`the task "${task.name}"${task.assignee === null ? '' : `, of user ${task.assignee}`}`}</>
     );
-  if (action)
-    return <>{`the action ${action.name}, after ${counted(action.attempts, 'attempt')}`}</>;
+  if (action) {
+    const held = action.limit ? `, held back by its limit on ${LIMITS[action.limit]}` : '';
+    return <>{`the action ${action.name}, after ${counted(action.attempts, 'attempt')}${held}`}</>;
+  }
   if (kind === 'timer')
     return (
       <>

@@ -325,6 +325,7 @@ export class World {
         this.post({ name, payload, target, tick }),
       send: async (message) => this.postMessage(message, Infinity),
       isExternal: (action) => !Object.hasOwn(actions, action),
+      limitKey: async () => '',
       perform: async ({ action, variables }) =>
         fromPlain(actions[action]?.(toPlainObject(variables)), 'result'),
     };
