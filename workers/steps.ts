@@ -21,7 +21,7 @@ export class StepJobs {
     private readonly committed: (result: BatchResult) => void,
   ) {}
 
-  async enqueue(keys: readonly string[], tries = 0): Promise<void> {
+  async enqueue(keys: readonly string[], tries = 0, prompt = PROMPT_BATCHES): Promise<void> {
     const delay = tries === 0 ? 0 : postponementDelay(tries);
     if (delay === undefined) return;
     const { batchSize } = this.settings;
@@ -29,9 +29,9 @@ export class StepJobs {
     for (let from = 0; from < keys.length; from += batchSize) {
       jobs.push({ keys: keys.slice(from, from + batchSize), tries });
     }
-    await this.queues.add('steps', jobs.slice(0, PROMPT_BATCHES), { delay });
+    await this.queues.add('steps', jobs.slice(0, prompt), { delay });
     // In BullMQ, a job with a priority comes after all that have none.
-    await this.queues.add('steps', jobs.slice(PROMPT_BATCHES), { delay, priority: 1 });
+    await this.queues.add('steps', jobs.slice(prompt), { delay, priority: 1 });
   }
 
   async run({ keys, tries }: StepsJob): Promise<void> {
@@ -55,7 +55,7 @@ export class StepJobs {
 
       this.enqueue(result.delayed, tries + 1),
     ]);
-    await this.enqueue(left);
+    await this.enqueue(left, 0, result.isSlow ? 0 : PROMPT_BATCHES);
     reachCrashPoint('batch:enqueued');
   }
 }

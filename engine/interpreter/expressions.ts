@@ -24,6 +24,7 @@ export interface EvaluationContext {
   readonly records: RecordPort;
   readonly now: number;
   readonly timeZone: string;
+  readonly giveWay?: () => Promise<void>;
   get(name: string): Value | undefined;
   set?(name: string, value: Value): void;
   /** Counts a write, and returns its tick. */
@@ -38,7 +39,11 @@ export class Evaluator implements Host {
   readonly assigned = new Map<string, Value>();
   readonly thrown: Signal[] = [];
 
-  constructor(private readonly around: EvaluationContext) {}
+  readonly giveWay: Host['giveWay'];
+
+  constructor(private readonly around: EvaluationContext) {
+    this.giveWay = around.giveWay;
+  }
 
   async value(expression: Expression): Promise<Value> {
     return untyped(await this.typedValue(expression));
@@ -123,6 +128,7 @@ export class Evaluator implements Host {
       context.set(name, nested(context.get(name) ?? null, attribute.slice(1), value));
       if (await records.isDate(target, attribute.join('.'))) dates.push(attribute);
     }
+    await this.giveWay?.();
     return evaluateFeelTyped(feel, context, this.now(), dates);
   }
 

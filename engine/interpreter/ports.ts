@@ -68,6 +68,8 @@ export interface Ports extends Versions {
   readonly timeZone: string;
   /** Where messages without a correlation key reach this process. */
   readonly conversation: string;
+  /** Awaited between pieces of computation, so that a long step lets other work run. */
+  readonly giveWay?: () => Promise<void>;
   now(): number;
   latest(key: string): Promise<Version>;
   write(target: Target, values: Dictionary, tick: number): Promise<void>;

@@ -112,6 +112,7 @@ export class Run {
       records,
       now: this.ports.now(),
       timeZone: this.ports.timeZone,
+      giveWay: this.ports.giveWay,
       effect: () => this.effect(token),
       get: (name) => (extra?.has(name) ? extra.get(name) : lookUp(token, name)),
       set: (name, value) => this.assign(token, name, value),

@@ -151,6 +151,7 @@ async function drain(run: Run): Promise<void> {
 async function attempt(run: Run, { token, node, perform }: Work): Promise<void> {
   if (!run.tokens.has(token)) return;
   try {
+    await run.ports.giveWay?.();
     await perform();
   } catch (error) {
     if (!(error instanceof BpmnError || error instanceof Fault)) throw error;

@@ -1,4 +1,5 @@
 import type { Transaction } from '../../db/database.js';
+import { sql } from '../../db/sql.js';
 import type { ActionServices } from '../actions/builtin/builtin.js';
 import type { Engine } from '../engine.js';
 import type { Version, Versions } from '../interpreter/ports.js';
@@ -26,7 +27,7 @@ export interface BatchOptions {
 
 /** What the steps of one transaction share. */
 export class Batch implements Versions {
-  readonly scheduler = new Scheduler();
+  readonly scheduler = new Scheduler(() => this.keepAlive());
   readonly rows: RecordCache;
   readonly lookUp: (lookups: readonly Lookup[]) => Promise<(Cause | undefined)[]>;
   readonly countLap: (origin: Origin) => Promise<number>;
@@ -36,7 +37,10 @@ export class Batch implements Versions {
   readonly isolation: IsolationMode;
   /** Whether any step has been tried. One always is, however late. */
   begun = false;
+  /** The step that was computing when the batch's time ran out. It alone is finished. */
+  lastStep: string | undefined;
   private readonly began = performance.now();
+  private keptAlive = this.began;
   private readonly load: (id: number) => Promise<Version>;
 
   constructor(
@@ -84,7 +88,18 @@ export class Batch implements Versions {
     return timeAt(this.openedAt) + Math.floor(performance.now() - this.began);
   }
 
+  get isOutOfTime(): boolean {
+    return performance.now() - this.began > BUDGET_MS;
+  }
+
   get isOverdue(): boolean {
-    return this.begun && performance.now() - this.began > BUDGET_MS;
+    return this.begun && this.isOutOfTime;
+  }
+
+  /** PostgreSQL takes a worker that sends nothing for `lockTimeout` to be frozen. */
+  private async keepAlive(): Promise<void> {
+    if (performance.now() - this.keptAlive < this.lockTimeout / 4) return;
+    await this.transaction.query(sql`SELECT`);
+    this.keptAlive = performance.now();
   }
 }

@@ -3,6 +3,7 @@ import { idleLimit, PLAN_AS_USUAL, PLAN_BY_KEY } from '../../db/settings.js';
 import { quoted, sql } from '../../db/sql.js';
 import { ORIGIN_SETTING } from '../../orm/capture/triggers.js';
 import { asProcessError } from '../actions/invoke.js';
+import { limit } from '../interpreter/limits.js';
 import type { Origin } from '../store/items.js';
 import type { Batch } from './batch.js';
 import { NotUndoable, Postponed } from './errors.js';
@@ -10,8 +11,20 @@ import type { RecordCache } from './record-cache.js';
 
 type SharedByBatch = Pick<
   Batch,
-  'transaction' | 'scheduler' | 'isolation' | 'lockTimeout' | 'isOverdue' | 'begun'
+  | 'transaction'
+  | 'scheduler'
+  | 'isolation'
+  | 'lockTimeout'
+  | 'isOverdue'
+  | 'isOutOfTime'
+  | 'begun'
+  | 'lastStep'
 > & { readonly rows: Pick<RecordCache, 'forget'> };
+
+/** A step that has shared a write can only be undone with its batch. That is worth it after this long. */
+const HEAVY_MS = 100;
+/** How long one step may compute, unless `lockTimeout` is longer. It holds its target's lock meanwhile. */
+const MAX_COMPUTING_MS = 60_000;
 
 export interface Attempt {
   readonly origin: Origin;
@@ -29,6 +42,7 @@ export class Isolation {
   private hasTurn = false;
   private hasSavepoint = false;
   private hasShared = false;
+  private computedMs = 0;
 
   constructor(
     private readonly batch: SharedByBatch,
@@ -49,7 +63,24 @@ export class Isolation {
     if (this.hasTurn) return;
     await this.batch.scheduler.takeTurn();
     this.hasTurn = true;
-    if (this.batch.isOverdue && !this.hasShared) throw new Postponed('out-of-time');
+    const { isOverdue, lastStep } = this.batch;
+    if (isOverdue && !this.hasShared && lastStep !== this.step) throw new Postponed('out-of-time');
+  }
+
+  /** Lets the worker's other work run, if the batch has computed for long. */
+  async giveWay(): Promise<void> {
+    const { batch } = this;
+    if (!batch.scheduler.isSliceOver) return;
+    this.computedMs += batch.scheduler.sliceMs;
+    const most = Math.max(MAX_COMPUTING_MS, batch.lockTimeout);
+    if (this.computedMs > most)
+      throw limit(
+        `computed for more than ${most / 1000} seconds in one step`,
+        'Give it less to do between two waits.',
+      );
+    await batch.scheduler.nextSlice();
+    if (!batch.isOutOfTime || (batch.lastStep ??= this.step) === this.step) return;
+    if (!this.hasShared || this.computedMs > HEAVY_MS) throw new Postponed('out-of-time');
   }
 
   /** From here on, what the step writes can be undone. */
@@ -98,6 +129,7 @@ export class Isolation {
       throw isConflict(error) ? new Postponed('locked') : asProcessError(error, code, what);
     } finally {
       rows.forget();
+      this.batch.scheduler.beginSlice();
     }
   }
 

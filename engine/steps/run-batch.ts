@@ -14,6 +14,8 @@ export interface BatchResult {
   readonly claimed: readonly string[];
   readonly delayed: readonly string[];
   readonly hasNewJobs: boolean;
+  /** It ran out of time, so what it left is slow work. */
+  readonly isSlow: boolean;
   readonly processes: readonly Process[];
 }
 
@@ -88,7 +90,8 @@ function runBatch(
       SET LOCAL lock_timeout = '500ms';
       ${PLAN_BY_KEY}`);
     const { targets, head, now, definitions } = await claimTargets(transaction, keys);
-    if (targets.length === 0) return { claimed: [], delayed: [], hasNewJobs: false, processes: [] };
+    if (targets.length === 0)
+      return { claimed: [], delayed: [], hasNewJobs: false, isSlow: false, processes: [] };
     await engine.definitions.refresh(transaction, definitions);
     const batch = new Batch(engine, transaction, now, head, options);
     const runs = targets.map((target) => new TargetRun(batch, target));
@@ -108,6 +111,7 @@ function runBatch(
       claimed: targets.map(({ key }) => key),
       delayed: runs.filter((run) => run.isDelayed).map((run) => run.key),
       hasNewJobs: writes.hasNewJobs,
+      isSlow: batch.isOutOfTime,
       processes,
     };
   });

@@ -108,6 +108,7 @@ async function mayTakeStep(
       records: ports.asChanged,
       now: batch.now(),
       timeZone: ports.timeZone,
+      giveWay: ports.giveWay,
     };
     if (!(await mayStart(flowchart, point, receivedEventOf(cause, ports), around))) return false;
   }

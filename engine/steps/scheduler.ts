@@ -1,4 +1,8 @@
+import { setImmediate as nextTurnOfEventLoop } from 'node:timers/promises';
 import { BatchFailure } from './errors.js';
+
+/** Steps compute for this long before the worker's other work may run. */
+const SLICE_MS = 4;
 
 /** A database operation that serves many targets in one statement. Results are in the items' order. */
 export type Operation<Item, Result> = (items: readonly Item[]) => Promise<readonly Result[]>;
@@ -19,18 +23,26 @@ interface Pending {
  *
  * A target can also take a turn, during which no other runs. A turn begins only when no grouped read
  * or write is pending, so it never falls between another script's read and its write.
+ *
+ * Targets that compute for long go on one after another, in slices, and before any request goes out.
  */
 export class Scheduler {
   private readonly immediate = new Set<Pending>();
   private readonly deferred = new Set<Pending>();
   private readonly turns: Waiter<undefined>[] = [];
+  private readonly computing: Waiter<undefined>[] = [];
+  private sliceBegan = performance.now();
   private running = 0;
   private onIdle: (() => void) | undefined;
   private inTurn = false;
   private failure: BatchFailure | undefined;
 
+  /** `betweenSlices` has the connection to itself. */
+  constructor(private readonly betweenSlices?: () => Promise<void>) {}
+
   async run(tasks: readonly (() => Promise<void>)[]): Promise<void> {
     this.running = tasks.length;
+    this.beginSlice();
     for (const task of tasks) {
       void task()
         .catch((error: unknown) => this.fail(error))
@@ -39,6 +51,10 @@ export class Scheduler {
     for (;;) {
       if (this.running > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
       if (this.failure) break;
+      if (this.computing.length > 0) {
+        await this.resumeComputing().catch((error: unknown) => this.fail(error));
+        continue;
+      }
       const [pending] =
         this.immediate.size > 0 || this.turns.length > 0 ? this.immediate : this.deferred;
       const turn = pending ? undefined : this.turns.shift();
@@ -51,7 +67,8 @@ export class Scheduler {
       }
     }
     const waiting = [...this.immediate, ...this.deferred].flatMap(({ waiters }) => waiters);
-    for (const waiter of [...waiting, ...this.turns]) waiter.reject(this.failure);
+    for (const waiter of [...waiting, ...this.turns, ...this.computing])
+      waiter.reject(this.failure);
     throw this.failure.cause;
   }
 
@@ -68,6 +85,7 @@ export class Scheduler {
       dispatch: async () => {
         const results = await operation(items);
         items = [];
+        this.beginSlice();
         queue.delete(pending);
         this.running += waiters.length;
         const served = waiters.splice(0);
@@ -75,11 +93,33 @@ export class Scheduler {
       },
     };
     return async (item) => {
-      if (this.inTurn && !this.failure) return (await operation([item]))[0] as Result;
+      if (this.inTurn && !this.failure) {
+        const [result] = await operation([item]);
+        this.beginSlice();
+        return result as Result;
+      }
       items.push(item);
       queue.add(pending);
       return this.block(waiters);
     };
+  }
+
+  /** After a wait for the database, during which other work could run. */
+  beginSlice(): void {
+    this.sliceBegan = performance.now();
+  }
+
+  get sliceMs(): number {
+    return performance.now() - this.sliceBegan;
+  }
+
+  get isSliceOver(): boolean {
+    return this.sliceMs > SLICE_MS;
+  }
+
+  /** Waits for a slice. The last to ask goes on first, so that a long computation is finished before the next. */
+  nextSlice(): Promise<undefined> {
+    return this.block(this.computing);
   }
 
   takeTurn(): Promise<undefined> {
@@ -88,6 +128,16 @@ export class Scheduler {
 
   endTurn(): void {
     this.inTurn = false;
+  }
+
+  private async resumeComputing(): Promise<void> {
+    if (this.isSliceOver) {
+      await nextTurnOfEventLoop();
+      await this.betweenSlices?.();
+      this.beginSlice();
+    }
+    this.running++;
+    this.computing.pop()?.resolve(undefined);
   }
 
   private block<Result>(waiters: Waiter<Result>[]): Promise<Result> {

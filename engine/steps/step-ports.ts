@@ -76,6 +76,8 @@ export class StepPorts implements Ports {
     return this.batch.now();
   }
 
+  readonly giveWay = (): Promise<void> => this.isolation.giveWay();
+
   version(id: number): Promise<Version> {
     return this.batch.version(id);
   }

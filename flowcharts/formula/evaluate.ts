@@ -92,6 +92,7 @@ class Evaluation {
       }
       case 'while':
         while (isTruthy(await this.value(node.condition))) {
+          await this.host.giveWay?.();
           try {
             await this.value(node.body);
           } catch (error) {

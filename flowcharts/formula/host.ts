@@ -24,6 +24,8 @@ export interface Host {
   broadcast(signal: Signal): Promise<void>;
   /** Runs a function that needs the application: its records, its log, or its own code. */
   call(name: string, args: List): Promise<Value>;
+  /** Awaited in each round of a loop, so that a long script lets other work run. */
+  readonly giveWay?: () => Promise<void>;
   /** For dates, where a function is given no zone. */
   readonly timeZone: string;
   /** Milliseconds since 1970. */
