@@ -1,4 +1,4 @@
-import { sql } from '../../../db/sql.js';
+import { sql, type Fragment } from '../../../db/sql.js';
 
 // What the triggers of orm/capture/triggers.ts call. This is part of a migration: to change a function,
 // replace it in a later one. They run in the application's transactions, so they only insert, read no
@@ -9,37 +9,92 @@ const DEFINER = sql`LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catal
 /** A value must read the same whichever session wrote it. */
 const ENTRY = sql`STRICT ${DEFINER} SET TimeZone = 'UTC' SET IntervalStyle = 'postgres' SET extra_float_digits = 1`;
 
+const UNFIT_FOR_JSONB = sql`data_exception OR program_limit_exceeded`;
+
+/** Statements that set `image` to a row. They are written out in place, since a call would cost more than they do. */
+const setImage = (image: Fragment, row: Fragment): Fragment => sql`
+  BEGIN
+    ${image} := to_jsonb(${row});
+  EXCEPTION WHEN ${UNFIT_FOR_JSONB} THEN
+    ${image} :=  sb.salvaged_image(${row});
+  END;`;
+
+const NONE = sql`(NULL::jsonb)`;
+const [BEFORE, AFTER] = [sql`before`, sql`after`];
+
+const CHANGE_VARIABLES = sql`is_removal boolean; changed text[]; name text;`;
+
+const fitsPlan = (image: Fragment): Fragment =>
+  sql`${image} ?& plan.known AND ${image} - plan.known = '{}'`;
+
+/** Statements that store a change, and return. Written out for an insert, much of them is planned away. */
+function writeChange(before: Fragment, after: Fragment): Fragment {
+  const isRemoval = before === NONE ? sql`false` : sql`is_removal`;
+  const compare = sql`
+    IF before - plan.automatic = after - plan.automatic THEN
+      RETURN false;
+    END IF;
+    is_removal := after IS NULL;
+    IF before IS NOT NULL THEN
+      FOREACH name IN ARRAY plan.identity LOOP
+        is_removal := is_removal OR before -> name IS DISTINCT FROM after -> name;
+      END LOOP;
+    END IF;`;
+  return sql`
+    ${before === NONE ? sql`` : compare}
+    -- A link may refer to other columns than the key.
+    IF plan.referenced <> '[]' THEN
+      IF ${isRemoval} OR (CASE WHEN ${before} IS NULL THEN current_setting('signalbox.retired', true) = 'on'
+        ELSE plan.referenced @> '[{"isKey": false}]' END)
+      THEN
+        PERFORM sb.retire_keys(plan, ${before}, ${after});
+      END IF;
+    END IF;
+    IF plan.tracked IS NOT NULL THEN
+      changed := '{}';
+      FOREACH name IN ARRAY plan.tracked LOOP
+        IF coalesce(${before} -> name, 'null') <> coalesce(${after} -> name, 'null') THEN
+          changed := changed || name;
+        END IF;
+      END LOOP;
+    END IF;
+    IF plan.origins IS NOT NULL THEN
+      plan.origins := coalesce(plan.origins -> '*', plan.origins -> ('=' || sb.joined(coalesce(${after}, ${before}), plan.key)));
+    END IF;
+    INSERT INTO sb.outbox (kind, source, before, after, changed, wanted, xid, actor, origin)
+    VALUES (
+      CASE WHEN ${isRemoval} THEN 'removal' ELSE 'change' END, plan.source,
+      ${before} - CASE WHEN ${isRemoval} THEN plan.dropped_last ELSE plan.dropped END, ${after} - plan.dropped,
+      changed, plan.wanted, pg_current_xact_id(), plan.actor, plan.origins
+    );
+    RETURN false;`;
+}
+
+// PL/pgSQL prepares each expression anew in each transaction, so a write pays for every one that it
+// passes. Whatever is rare therefore stands behind one condition, in a function of its own.
+
 export const captureFunctions = sql`
-  -- Null if the table is not captured. It is declared IMMUTABLE so that PostgreSQL calls it once per
-  -- statement; the functions that take a plan are STRICT, and so are then not called at all.
-  CREATE FUNCTION sb.plan_of(switch regclass, relation regclass) RETURNS sb.capture_plan IMMUTABLE ${DEFINER} AS $code$
+  -- For a trial, a source that is newer than the transaction's snapshot, or a restored copy of the database.
+  CREATE FUNCTION sb.find_plan(switch regclass, relation regclass) RETURNS sb.capture_plan
+  LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $code$
   DECLARE
-    -- A sequence is outside transactions: one that began before a deployment still sees its effect.
-    wanted text := pg_sequence_last_value(switch);
-    is_trial boolean := current_setting('signalbox.trial', true) = 'on';
-    statement text;
+    wanted text := CASE WHEN current_setting('signalbox.trial', true) IS DISTINCT FROM 'on' THEN pg_sequence_last_value(switch) END;
     plan sb.capture_plan;
   BEGIN
-    IF is_trial THEN
-      wanted := NULL;
-    ELSIF wanted = '0' THEN
-      RETURN NULL;
-    END IF;
     SELECT (s.plan).* INTO plan FROM sb.sources s WHERE s.id = wanted;
     IF NOT FOUND THEN
-      -- The source is newer than this transaction's snapshot, or a copy of the database lost the
-      -- sequence's value. All that the snapshot knows not to be hidden is stored, under the names that
-      -- it knows, and the sequencer drops the surplus.
+      -- All that the snapshot knows not to be hidden is stored, under the names that it knows, and the
+      -- sequencer drops the surplus.
       SELECT (s.plan).* INTO plan FROM sb.captures c JOIN sb.sources s ON s.id = c.full_source
       WHERE c.id = (pg_identify_object_as_address('pg_class'::regclass, switch, 0)).object_names[2];
+      plan.source := coalesce(plan.source, wanted);
       plan.wanted := wanted;
       plan.known := coalesce(plan.known, '{}');
       plan.automatic := coalesce(plan.automatic, '{}');
       plan.identity := coalesce(plan.identity, '{}');
       plan.tracked := plan.stored;
     END IF;
-    plan.source := coalesce(plan.source, wanted);
-    IF plan.source IS NULL THEN
+    IF plan.source IS NULL OR wanted = '0' THEN
       RETURN NULL;
     END IF;
     IF plan.relation <> relation::oid THEN
@@ -47,21 +102,50 @@ export const captureFunctions = sql`
       plan.attnums := NULL;
       plan.relation := relation;
     END IF;
+    RETURN sb.with_writer(plan);
+  END $code$;
+
+  CREATE FUNCTION sb.with_writer(plan sb.capture_plan) RETURNS sb.capture_plan
+  LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $code$
+  BEGIN
     plan.origins := nullif(current_setting('signalbox.origin', true), '');
     -- Programs of schema 2 say who is acting in a setting.
-    plan.actor := nullif(current_setting('signalbox.actor', true), '');
-    statement := current_query();
-    IF starts_with(statement, '/*signalbox ') THEN
-      BEGIN
-        plan.actor := convert_from(decode(substr(split_part(statement, '*/', 1), 13), 'base64'), 'UTF8');
-      EXCEPTION WHEN data_exception THEN NULL;
-      END;
-    END IF;
+    plan.actor := CASE WHEN starts_with(current_query(), '/*signalbox ')
+      THEN convert_from(decode(substr(split_part(current_query(), '*/', 1), 13), 'base64'), 'UTF8')
+      ELSE nullif(current_setting('signalbox.actor', true), '') END;
+    RETURN plan;
+  EXCEPTION WHEN data_exception THEN
     RETURN plan;
   END $code$;
 
+  -- Null if the table is not captured. It is declared IMMUTABLE so that PostgreSQL calls it once per
+  -- statement; the functions that take a plan are STRICT, and so are then not called at all. A sequence
+  -- is outside transactions: one that began before a deployment still sees its effect.
+  -- Setting search_path would cost more than all the rest, so every name here has its schema.
+  CREATE FUNCTION sb.plan_of(switch regclass, relation regclass) RETURNS sb.capture_plan IMMUTABLE
+  LANGUAGE plpgsql SECURITY DEFINER AS $code$
+  DECLARE
+    plan sb.capture_plan;
+  BEGIN
+    IF pg_catalog.pg_sequence_last_value(switch) OPERATOR(pg_catalog.=) 0
+      AND (pg_catalog.current_setting('signalbox.trial', true) OPERATOR(pg_catalog.=) 'on') IS NOT TRUE
+    THEN
+      RETURN NULL;
+    END IF;
+    plan := s.plan FROM sb.sources s WHERE s.id OPERATOR(pg_catalog.=) pg_catalog.pg_sequence_last_value(switch)::pg_catalog.text;
+    RETURN CASE
+      WHEN (plan.relation OPERATOR(pg_catalog.=) relation::pg_catalog.oid) IS NOT TRUE
+        OR pg_catalog.current_setting('signalbox.trial', true) OPERATOR(pg_catalog.=) 'on'
+      THEN sb.find_plan(switch, relation)
+      WHEN pg_catalog.starts_with(pg_catalog.current_query(), '/*signalbox ')
+        OR pg_catalog.current_setting('signalbox.origin', true) OPERATOR(pg_catalog.<>) ''
+        OR pg_catalog.current_setting('signalbox.actor', true) OPERATOR(pg_catalog.<>) ''
+      THEN sb.with_writer(plan)
+      ELSE plan END;
+  END $code$;
+
   -- For a row that jsonb cannot hold as it is. A value that it cannot hold at all is left out.
-  CREATE FUNCTION sb.salvaged_image(plan sb.capture_plan, written anyelement) RETURNS jsonb LANGUAGE plpgsql AS $code$
+  CREATE FUNCTION sb.salvaged_image(written anyelement) RETURNS jsonb LANGUAGE plpgsql AS $code$
   DECLARE
     name text;
     part json;
@@ -75,7 +159,7 @@ export const captureFunctions = sql`
       BEGIN
         EXECUTE format('SELECT to_json(($1).%I)', name) INTO part USING written;
         image := image || jsonb_build_object(name, sb.image(part));
-      EXCEPTION WHEN data_exception OR program_limit_exceeded THEN NULL;
+      EXCEPTION WHEN ${UNFIT_FOR_JSONB} THEN NULL;
       END;
     END LOOP;
     RETURN image;
@@ -134,85 +218,62 @@ export const captureFunctions = sql`
     RETURN FOUND AND set_config('signalbox.retired', 'on', true) IS NULL;
   END $code$;
 
+  -- For a change of any kind, also if the table has changed since the plan was made.
   CREATE FUNCTION sb.write_change(plan sb.capture_plan, before jsonb, after jsonb) RETURNS boolean LANGUAGE plpgsql AS $code$
   DECLARE
-    dropped text[] := plan.dropped;
-    dropped_last text[] := plan.dropped_last;
-    is_removal boolean := after IS NULL;
-    is_rekeyed boolean := after IS NULL;
-    changed text[];
-    name text;
+    ${CHANGE_VARIABLES}
   BEGIN
-    IF NOT coalesce(before ?& plan.known AND before - plan.known = '{}', true)
-      OR NOT coalesce(after ?& plan.known AND after - plan.known = '{}', true)
-    THEN
-      -- The table has changed since the plan was made. A column that the plan does not ask for is dropped.
+    IF NOT (${fitsPlan(sql`coalesce(after, before)`)}) THEN
       before := sb.realigned(plan, before);
       after := sb.realigned(plan, after);
+      -- A column that the plan does not ask for is dropped.
       SELECT coalesce(array_agg(c) FILTER (WHERE c <> ALL(plan.stored)), '{}'),
         coalesce(array_agg(c) FILTER (WHERE c <> ALL(plan.stored_last)), '{}')
-      INTO dropped, dropped_last
+      INTO plan.dropped, plan.dropped_last
       FROM jsonb_object_keys(coalesce(before, '{}') || coalesce(after, '{}')) c;
     END IF;
-    IF before IS NOT NULL AND after IS NOT NULL THEN
-      IF before - plan.automatic = after - plan.automatic THEN
-        RETURN false;
-      END IF;
-      FOREACH name IN ARRAY plan.identity LOOP
-        is_removal := is_removal OR before -> name IS DISTINCT FROM after -> name;
-      END LOOP;
-      -- A link may refer to other columns than the key.
-      is_rekeyed := is_removal OR plan.referenced @> '[{"isKey": false}]';
-    END IF;
-    IF plan.referenced <> '[]' AND (is_rekeyed OR before IS NULL AND current_setting('signalbox.retired', true) = 'on') THEN
-      is_rekeyed := sb.retire_keys(plan, before, after);
-    END IF;
-    IF plan.tracked IS NOT NULL THEN
-      changed := '{}';
-      FOREACH name IN ARRAY plan.tracked LOOP
-        IF coalesce(before -> name, 'null') <> coalesce(after -> name, 'null') THEN
-          changed := changed || name;
-        END IF;
-      END LOOP;
-    END IF;
-    INSERT INTO sb.outbox (kind, source, before, after, changed, wanted, xid, actor, origin)
-    VALUES (
-      CASE WHEN is_removal THEN 'removal' ELSE 'change' END, plan.source,
-      before - CASE WHEN is_removal THEN dropped_last ELSE dropped END, after - dropped,
-      changed, plan.wanted, pg_current_xact_id(), plan.actor,
-      CASE WHEN plan.origins IS NOT NULL THEN
-        coalesce(plan.origins -> '*', plan.origins -> ('=' || sb.joined(coalesce(after, before), plan.key)))
-      END
-    );
-    RETURN false;
-  END $code$;
-
-  CREATE FUNCTION sb.image_of(plan sb.capture_plan, written anyelement) RETURNS jsonb LANGUAGE plpgsql AS $code$
-  BEGIN
-    RETURN to_jsonb(written);
-  EXCEPTION WHEN data_exception OR program_limit_exceeded THEN
-    RETURN sb.salvaged_image(plan, written);
+    ${writeChange(BEFORE, AFTER)}
   END $code$;
 
   -- The functions of the triggers' WHEN clauses. All give false, so that no trigger ever fires.
   CREATE FUNCTION sb.capture_insert(plan sb.capture_plan, written anyelement) RETURNS boolean ${ENTRY} AS $code$
   DECLARE
+    after jsonb;
     move text := current_setting('signalbox.move_' || plan.source, true);
+    ${CHANGE_VARIABLES}
   BEGIN
-    IF starts_with(move, '{') THEN
-      PERFORM set_config('signalbox.move_' || plan.source, 'done', true);
-      RETURN sb.write_change(plan, move::jsonb, sb.image_of(plan, written));
+    ${setImage(AFTER, sql`written`)}
+    IF move <> '' OR NOT (${fitsPlan(AFTER)}) THEN
+      IF starts_with(move, '{') THEN
+        PERFORM set_config('signalbox.move_' || plan.source, 'done', true);
+        RETURN sb.write_change(plan, move::jsonb, after);
+      END IF;
+      RETURN sb.write_change(plan, NULL, after);
     END IF;
-    RETURN sb.write_change(plan, NULL, sb.image_of(plan, written));
+    ${writeChange(NONE, AFTER)}
   END $code$;
 
   CREATE FUNCTION sb.capture_update(plan sb.capture_plan, was anyelement, written anyelement) RETURNS boolean ${ENTRY} AS $code$
+  DECLARE
+    before jsonb;
+    after jsonb;
+    ${CHANGE_VARIABLES}
   BEGIN
     -- After a move, PostgreSQL also asks this of a partitioned table that foreign keys refer to.
     IF current_setting('signalbox.move_' || plan.source, true) = 'done' THEN
       RETURN false;
     END IF;
-    RETURN sb.write_change(plan, sb.image_of(plan, was), sb.image_of(plan, written));
+    BEGIN
+      before := to_jsonb(was);
+      after := to_jsonb(written);
+    EXCEPTION WHEN ${UNFIT_FOR_JSONB} THEN
+      ${setImage(BEFORE, sql`was`)}
+      ${setImage(AFTER, sql`written`)}
+    END;
+    IF NOT (${fitsPlan(AFTER)}) THEN
+      RETURN sb.write_change(plan, before, after);
+    END IF;
+    ${writeChange(BEFORE, AFTER)}
   END $code$;
 
   -- An update that moves a row to another partition comes as a delete and an insert. So a partitioned
@@ -223,11 +284,14 @@ export const captureFunctions = sql`
   END $code$;
 
   CREATE FUNCTION sb.capture_delete(plan sb.capture_plan, was anyelement, part oid, place tid) RETURNS boolean ${ENTRY} AS $code$
+  DECLARE
+    before jsonb;
   BEGIN
+    ${setImage(BEFORE, sql`was`)}
     IF current_setting('signalbox.move_' || plan.source, true) = part::text || place::text THEN
-      RETURN set_config('signalbox.move_' || plan.source, sb.image_of(plan, was)::text, true) IS NULL;
+      RETURN set_config('signalbox.move_' || plan.source, before::text, true) IS NULL;
     END IF;
-    RETURN sb.write_change(plan, sb.image_of(plan, was), NULL);
+    RETURN sb.write_change(plan, before, NULL);
   END $code$;
 
   -- The function of every trigger. Only that of TRUNCATE ever runs it.
