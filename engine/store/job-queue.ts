@@ -78,7 +78,7 @@ export async function readQueues(
         )
         SELECT * FROM (
           SELECT key, least(
-            (SELECT count(*) FROM (SELECT FROM ${ofAction} AND limit_key = keys.key ORDER BY due LIMIT ${most}) due),
+            (SELECT count(*) FROM (SELECT FROM ${ofAction} AND limit_key = keys.key AND due <= statement_timestamp() ORDER BY due LIMIT ${most}) due),
             ${left('concurrency', sql`r.concurrency`)}, ${left('rate', sql`r.rate`)}
           ) AS ready FROM keys OFFSET 0
         ) counted WHERE ready > 0 LIMIT ${most}
