@@ -10,7 +10,7 @@ export interface Retention<Age = number> {
   readonly signals?: Age;
   /** History entries, also those of a process that is still running. */
   readonly history?: Age;
-  /** Ended processes with all that belongs to them, and notifications that have been read. */
+  /** Ended processes with all that belongs to them, closed tasks and notifications. */
   readonly processes?: Age;
   /** The once-only keys of broadcasts and messages. A removed key works again. */
   readonly keys?: Age;
@@ -68,16 +68,33 @@ function cleanups({ signals, history, processes, keys }: Retention): Fragment[][
             SELECT true FROM sb.processes WHERE target_key = t.target_key AND (ended_at IS NULL) = true LIMIT 1
           )) IS NOT TRUE
           ORDER BY position`,
-        sql`position`,
+        sql`position, action, target_key`,
       ),
-      deleteSignalsOf(sql`TABLE write0`),
+      deleteSignalsOf(sql`SELECT position FROM write0`),
+      // A record with a later change has been restored, or made again.
+      sql`DELETE FROM sb.followers WHERE target_key = ANY(ARRAY(
+        SELECT target_key FROM write0 w WHERE action = 'delete' AND (
+          SELECT true FROM sb.log WHERE target_key = w.target_key AND position > w.position AND action IS NOT NULL LIMIT 1
+        ) IS NULL
+      ))`,
     ]),
     ...aged(history, (before) => [remove(sql`sb.history`, sql`at < ${before} ORDER BY at`)]),
     ...aged(processes, (before) => [
       remove(sql`sb.processes`, sql`ended_at < ${before} ORDER BY ended_at`, sql`id`),
       ...deleteChildRows(sql`TABLE write0`),
     ]),
+    // A process that is behind has perhaps not taken the task's outcome, and a stopped one can reopen its tasks.
+    ...aged(processes, (before) => [
+      remove(
+        sql`sb.tasks`,
+        sql`closed_at < ${before}
+          AND (SELECT needs IS NULL AND ended_at IS NULL FROM sb.processes WHERE id = t.process) ORDER BY closed_at`,
+      ),
+    ]),
     ...aged(processes, (before) => [remove(sql`sb.notifications`, sql`read_at < ${before}`)]),
+    ...aged(processes, (before) => [
+      remove(sql`sb.notifications`, sql`read_at IS NULL AND created_at < ${before}`),
+    ]),
     ...aged(keys, (before) => [remove(sql`sb.once`, sql`at < ${before} ORDER BY at`)]),
   ];
 }

@@ -22,4 +22,8 @@ export const limits = sql`
     expires timestamptz NOT NULL,
     PRIMARY KEY (kind, action, limit_key, holder)
   );
-  CREATE INDEX ON sb.permits (expires)`;
+  CREATE INDEX ON sb.permits (expires);
+
+  -- For retention.
+  CREATE INDEX ON sb.tasks (closed_at) WHERE closed_at IS NOT NULL;
+  CREATE INDEX ON sb.notifications (created_at) WHERE read_at IS NULL`;

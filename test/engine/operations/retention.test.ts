@@ -8,6 +8,7 @@ import {
   service,
   signal,
   start,
+  userTask,
   wait,
   type Path,
 } from '../../support/bpmn.js';
@@ -146,4 +147,40 @@ it('keeps the last values of a deleted record for the process that still reads t
   await app.box.broadcast('a');
   await catchUp(app);
   expect(await app.only()).toMatchObject({ status: 'ended', variables: { was: 'Ada' } });
+});
+
+it('removes the followers of a deleted record, but not of one that was made again', async () => {
+  const app = await keepingNothing();
+  const leads = await app.leads.save([{}, {}, {}]);
+  const refs = leads.map(({ id }) => ({ type: 'Lead', id }));
+  for (const ref of refs) await app.box.notifications.follow(ref, 'ada');
+  await app.dataSource.query('DELETE FROM lead WHERE id <= 2; INSERT INTO lead (id) VALUES (2)');
+  await app.box.broadcast('later');
+  await catchUp(app);
+  await prune(app);
+  expect(
+    await app.dataSource.query('SELECT target_key FROM signalbox.followers ORDER BY 1'),
+  ).toEqual([{ target_key: 'Lead:2' }, { target_key: 'Lead:3' }]);
+});
+
+it("removes a running process's old closed tasks, and old notifications that nobody read", async () => {
+  const app = await keepingNothing({ retention: { processes: 'P1D', keys: 0 } });
+  await app.deploy(chart([userTask('old'), userTask('recent'), userTask('open')]));
+  await app.leads.save({});
+  for (let resolved = 0; resolved < 2; resolved++) {
+    await catchUp(app);
+    const [task] = await app.box.tasks.list({ status: 'open' });
+    await app.box.tasks.resolve(task.id);
+  }
+  await catchUp(app);
+  await app.dataSource.query(`
+    UPDATE signalbox.tasks SET created_at = now() - interval '3 days';
+    UPDATE signalbox.tasks SET closed_at = now() - interval '2 days' WHERE element = 'old';
+    INSERT INTO signalbox.notifications (id, recipient, message, process, created_at)
+    SELECT gen_random_uuid(), 'ada', days, gen_random_uuid(), now() - days * interval '1 day' FROM unnest(ARRAY[0, 2]) days`);
+  await prune(app);
+  const left = (query: string) =>
+    app.dataSource.query(query).then((found) => found.flatMap(Object.values));
+  expect(await left('SELECT element FROM signalbox.tasks ORDER BY 1')).toEqual(['open', 'recent']);
+  expect(await left('SELECT message FROM signalbox.notifications')).toEqual(['0']);
 });
