@@ -10,6 +10,7 @@ import { fanOut } from './scenarios/fan-out.js';
 import { idle } from './scenarios/idle.js';
 import { large } from './scenarios/large.js';
 import { latency } from './scenarios/latency.js';
+import { neighbours } from './scenarios/neighbours.js';
 import { million } from './scenarios/million.js';
 import { roundTrip } from './scenarios/round-trip.js';
 import { sequencer } from './scenarios/sequencer.js';
@@ -28,6 +29,7 @@ const SCENARIOS = new Map<string, Scenario>(
     heavier,
     capture,
     latency,
+    neighbours,
     backlog,
     sequencer,
     million,

@@ -38,6 +38,7 @@ export const signalbox: Contender = {
     const box = await Signalbox.connect({ dataSource, redis: redisUrl, capture, retention });
     box.actions.define<Lead>('score', ({ target }) => ({ score: target.name.length }));
     box.actions.define('deliver', { external: true }, () => undefined);
+    box.actions.define('hang', { external: true }, () => new Promise(() => undefined));
     await box.startWorker();
   },
 };

@@ -259,3 +259,30 @@ it("a session's own formats do not reach the log", async () => {
     ratio: { after: 0.1 + 0.2 },
   });
 });
+
+it("runs none of a writer's functions and operators that hide PostgreSQL's own", async () => {
+  const app = await appOn([schema('Lead', { n: int })]);
+  const hiding = (name: string, returns: string) =>
+    `CREATE FUNCTION ${name} RETURNS ${returns} LANGUAGE plpgsql AS $$ BEGIN RAISE 'hidden'; END $$`;
+  const operators = ['bigint, int', 'text, text', 'oid, oid', 'jsonb, jsonb'].flatMap((types) => {
+    const [left, right] = types.split(', ');
+    const create = (operator: string) =>
+      `CREATE OPERATOR ${operator} (FUNCTION = compare, LEFTARG = ${left}, RIGHTARG = ${right})`;
+    return [hiding(`compare(${types})`, 'boolean'), create('='), create('<>')];
+  });
+  const statements = [
+    'CREATE SCHEMA own; SET LOCAL search_path = own, pg_catalog, public',
+    hiding('pg_sequence_last_value(regclass)', 'bigint'),
+    hiding('current_setting(text, boolean)', 'text'),
+    hiding('current_query()', 'text'),
+    hiding('starts_with(text, text)', 'boolean'),
+    hiding('to_jsonb(anyelement)', 'jsonb'),
+    ...operators,
+    'INSERT INTO lead VALUES (1, 1); UPDATE lead SET n = 2; DELETE FROM lead',
+  ];
+  expect(await app.signals(statements.join(';'))).toEqual([
+    ...created('Lead', 1),
+    ...updated('Lead', 1),
+    ...deleted('Lead', 1),
+  ]);
+});
