@@ -6,6 +6,7 @@ const pure = [
   'test/flowcharts/**/*.test.ts',
   'test/engine/interpreter/**/*.test.ts',
   'test/engine/sequencing/{round,start-filter}.test.ts',
+  'test/engine/actions/fair-share.test.ts',
   'test/engine/steps/{failure-policy,next-events,scheduler}.test.ts',
 ];
 const browser = ['test/browser/**/*.test.ts'];

@@ -1,7 +1,7 @@
 import type { ObjectLiteral } from 'typeorm';
 import { z } from 'zod';
-import { limitOptions, type ActionLimit } from '../engine/actions/limits.js';
-import type { ActionHandler, ActionRegistry } from '../engine/actions/registry.js';
+import { limitOptions } from '../engine/actions/limits.js';
+import type { ActionHandler, ActionLimit, ActionRegistry } from '../engine/actions/registry.js';
 import { SignalboxError } from '../errors.js';
 import { parse, text } from './input.js';
 

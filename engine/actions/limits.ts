@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { ObjectLiteral } from 'typeorm';
 import { z } from 'zod';
 import { Fault } from '../../errors.js';
-import type { ActionContext } from './registry.js';
 
 /** At most `max` attempts begin within any `duration` milliseconds. */
 export interface Rate {
@@ -15,17 +13,6 @@ export interface Limit {
   /** Attempts at once. */
   readonly concurrency?: number;
   readonly rate?: Rate;
-}
-
-export interface ActionLimit<Target = ObjectLiteral> extends Limit {
-  /** Called once, in the step that reaches the task. Calls that give nothing share one key. */
-  key?(
-    this: void,
-    context: Pick<
-      ActionContext<Target>,
-      'target' | 'variables' | 'parameters' | 'headers' | 'processId' | 'elementId'
-    >,
-  ): string | number | bigint | boolean | null | undefined;
 }
 
 const positive = z

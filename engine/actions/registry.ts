@@ -4,7 +4,7 @@ import { isBuiltin } from '../../flowcharts/builtin-actions.js';
 import type { Records } from '../../orm/records/records.js';
 import type { Builtin } from './builtin/builtin.js';
 import { builtins } from './builtin/index.js';
-import type { ActionLimit, Limit } from './limits.js';
+import type { Limit } from './limits.js';
 
 /** What an action is given. */
 export interface ActionContext<Target = ObjectLiteral> {
@@ -32,6 +32,17 @@ export interface ActionContext<Target = ObjectLiteral> {
 
 /** The keys of a returned object become variables. Throw a `BpmnError` for an error event to catch. */
 export type ActionHandler<Target = ObjectLiteral> = (context: ActionContext<Target>) => unknown;
+
+export interface ActionLimit<Target = ObjectLiteral> extends Limit {
+  /** Called once, in the step that reaches the task. Calls that give nothing share one key. */
+  key?(
+    this: void,
+    context: Pick<
+      ActionContext<Target>,
+      'target' | 'variables' | 'parameters' | 'headers' | 'processId' | 'elementId'
+    >,
+  ): string | number | bigint | boolean | null | undefined;
+}
 
 export interface ActionDefinition {
   readonly name: string;

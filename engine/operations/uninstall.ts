@@ -1,6 +1,6 @@
 import type { Database } from '../../db/database.js';
 import { SignalboxError } from '../../errors.js';
-import { changeSchema, changeTable, versionOf } from '../store/schema/migrate.js';
+import { changeSchema, changeTable, namesMadeBy, versionOf } from '../store/schema/migrate.js';
 import {
   checkDroppable,
   dropOwned,
@@ -44,7 +44,7 @@ export async function dropInstallation(
   // One table at a time, as in a migration, so that the application's writes go on.
   const all = version > 0 ? await listTriggers(database, schema, madeBy(version)) : [];
   const onApplication = all.filter(
-    ({ table: [space, name] }) => space !== schema || name !== 'outbox',
+    ({ table: [space, name = ''] }) => space !== schema || !namesMadeBy(version).includes(name),
   );
   for (const triggers of onApplication)
     await changeTable(database, triggers.table, (transaction) =>
