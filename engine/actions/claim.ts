@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { Connection } from '../../db/database.js';
-import { idleLimit } from '../../db/settings.js';
+import { idleLimit, PLAN_BY_KEY, PLAN_ONCE } from '../../db/settings.js';
 import { sql } from '../../db/sql.js';
 import type { Engine } from '../engine.js';
 import { claimJobs, queueDueJobs, readQueues, type Queues } from '../store/job-queue.js';
@@ -42,12 +42,12 @@ export async function claimActions(
 ): Promise<Claimed> {
   const { limits } = actions;
   const { actionRate, lockTimeout } = request;
-  if (limits.size === 0 && !actionRate) return claim(database, limits, request);
+  const lock = limits.size > 0 || actionRate ? tryLockPermits(database.schema) : sql``;
   return database.ownTransaction(async (transaction) => {
-    const [lock] = await transaction.query<{ isLocked: boolean }>(
-      sql`${idleLimit(lockTimeout)}; ${tryLockPermits(database.schema)}`,
+    const [got] = await transaction.query<{ isLocked: boolean }>(
+      sql`${idleLimit(lockTimeout)}; ${PLAN_BY_KEY}; ${PLAN_ONCE}; ${lock}`,
     );
-    if (lock?.isLocked) return claim(transaction, limits, request);
+    if (got?.isLocked !== false) return claim(transaction, limits, request);
     if (actionRate) return { claims: [], isLeft: true, rest: CONTENDED_MS };
     // Another worker is counting permits. Actions without a limit need not wait for it.
     const none = new Map(Array.from(limits.keys(), (name) => [name, { concurrency: 0 }]));

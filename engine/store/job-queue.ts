@@ -88,7 +88,7 @@ export async function readQueues(
       (SELECT count(*)::int FROM ${livePermits('actionRate', sql`''`, sql`''`)}) AS begun,
       ${until(sql`(SELECT min(due) FROM sb.jobs WHERE NOT queued AND due IS NOT NULL)`)} AS "untilDue",
       ${until(sql`(SELECT min(expires) FROM sb.permits WHERE expires > statement_timestamp() AND (SELECT action FROM actions LIMIT 1) IS NOT NULL)`)} AS "untilPermit"`,
-    limits.length,
+    1,
   );
   if (!found) throw new Error('The query for the queues gave no row.');
   return found;
@@ -111,5 +111,5 @@ export const claimJobs = (
       ) first
     ))
     RETURNING ${JOB_FIELDS}`,
-    queues.length,
+    1,
   );

@@ -43,7 +43,7 @@ export async function insertPermits(
     sql`
     INSERT INTO sb.permits (kind, action, limit_key, holder, size, expires)
     SELECT kind, action, key, holder, size, ${fromNow(sql`ms`)} FROM ${rowsOf(permits)}`,
-    permits.length,
+    1,
   );
 }
 

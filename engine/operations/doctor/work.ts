@@ -41,7 +41,7 @@ export function checkBacklog({ outbox, inbox, jobs, timerLag, workers }: Health)
     ...judge(
       jobs.age,
       `Overdue: ${sized(jobs, 'external action')}, ${oldest(jobs)}.`,
-      'Add workers, or raise actionConcurrency or actionRate.',
+      "Add workers, or raise actionConcurrency, actionRate or the action's limit.",
     ),
     ...judge(
       timerLag,
