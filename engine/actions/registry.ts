@@ -35,13 +35,12 @@ export type ActionHandler<Target = ObjectLiteral> = (context: ActionContext<Targ
 
 export interface ActionLimit<Target = ObjectLiteral> extends Limit {
   /** Called once, in the step that reaches the task. Calls that give nothing share one key. */
-  key?(
-    this: void,
+  readonly key?: (
     context: Pick<
       ActionContext<Target>,
       'target' | 'variables' | 'parameters' | 'headers' | 'processId' | 'elementId'
     >,
-  ): string | number | bigint | boolean | null | undefined;
+  ) => string | number | bigint | boolean | null | undefined;
 }
 
 export interface ActionDefinition {

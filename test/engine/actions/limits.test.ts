@@ -239,14 +239,10 @@ it('ends as an incident when its worker has died in each of many attempts', asyn
 });
 
 it.each([
-  [
-    ({ target }: any) => target.nothing.id,
-    'action-failed',
-    'The limit\'s key of the action "call"',
-  ],
-  [({ target }: any) => target, 'invalid-value', 'is an object'],
+  [({ target }) => target.nothing.id, 'action-failed', 'The limit\'s key of the action "call"'],
+  [({ target }) => target, 'invalid-value', 'is an object'],
   [async () => 'a', 'invalid-value', 'is a promise'],
-])('makes an incident of a key that cannot be used: %s', async (key: any, code, text) => {
+])('makes an incident of a key that cannot be used: %s', async (key, code, text) => {
   const app = await createApp();
   app.box.actions.define('call', { external: true, limit: { key } }, () => undefined);
   await app.deploy(calling('call'));

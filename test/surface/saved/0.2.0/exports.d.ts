@@ -591,13 +591,12 @@ interface ActionContext<Target = ObjectLiteral> {
 }
 
 interface ActionLimit<Target = ObjectLiteral> extends Limit {
-  key?(
-    this: void,
+  readonly key?: (
     context: Pick<
       ActionContext<Target>,
       'target' | 'variables' | 'parameters' | 'headers' | 'processId' | 'elementId'
     >,
-  ): string | number | bigint | boolean | null | undefined;
+  ) => string | number | bigint | boolean | null | undefined;
 }
 
 interface ActionOptions<Target = ObjectLiteral> {
